@@ -1,0 +1,50 @@
+title: Batching Estimators
+author: The batchmeans developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, lib, tests, README.md]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [chapters/references.bib]
+
+latex:
+  use_jupyterbook_latex: false
+  latex_engine: xelatex
+  latex_documents:
+    targetname: batching-estimators.tex
+
+launch_buttons:
+  notebook_interface: jupyterlab
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  config:
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    html_static_path: [chapters/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []
+    math_numfig: true
+    numfig_secnum_depth: 1
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_execution_show_tb: true
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true

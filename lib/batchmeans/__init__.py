@@ -1,0 +1,24 @@
+"""Standard errors for the output of one long, autocorrelated simulation."""
+
+from batchmeans import asymptotic, montecarlo, weights
+from batchmeans.estimators import NBM, OBM, Area, Combination, Estimator, lc_mse, lc_var
+from batchmeans.processes import AR1, ARMA, IID, MM1, Process, TwoState
+
+__all__ = [
+    "AR1",
+    "ARMA",
+    "IID",
+    "MM1",
+    "NBM",
+    "OBM",
+    "Area",
+    "Combination",
+    "Estimator",
+    "Process",
+    "TwoState",
+    "asymptotic",
+    "lc_mse",
+    "lc_var",
+    "montecarlo",
+    "weights",
+]

@@ -1,0 +1,89 @@
+"""Argument checks. Each error names the argument, its value and what would work."""
+
+import math
+import numbers
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+
+def integer(name: str, value: Any, minimum: int = 1) -> int:
+    """Return ``value`` as an int of at least ``minimum``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer of at least {minimum}, not {value!r}")
+    if int(value) < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {value}")
+    return int(value)
+
+
+def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return ``value`` as a float strictly between ``low`` and ``high``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, not {value!r}")
+    if not low < float(value) < high:
+        wanted = f"strictly between {low:g} and {high:g}"
+        if high == math.inf:
+            wanted = "finite" if low == -math.inf else f"finite and greater than {low:g}"
+        raise ValueError(f"{name} must be {wanted}, not {value}")
+    return float(value)
+
+
+def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
+    """Return ``value`` if it is one of ``options``."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+    return value
+
+
+def observations(y: ArrayLike, name: str = "y") -> NDArray[Any]:
+    """Return ``y`` as a non-empty array of real numbers, without copying an array."""
+    if isinstance(y, list | tuple) and y and isinstance(y[0], np.ma.MaskedArray):
+        y = np.ma.array(y)
+    if np.ma.is_masked(y):
+        where = _position(np.ma.getmaskarray(np.ma.asarray(y)))
+        raise ValueError(f"{name} has a masked value at position {where}; fill or remove it")
+    try:
+        values = np.asarray(y)
+    except ValueError as error:
+        raise ValueError(f"{name} must be rectangular: its series differ in length") from error
+    if values.ndim == 0:
+        raise TypeError(f"{name} must be a sequence of numbers, not {y!r}")
+    if values.size == 0:
+        raise ValueError(f"{name} is empty (shape {values.shape}); it needs observations")
+    if values.dtype == object:
+        return _from_objects(values, name)
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not values of type {values.dtype}")
+    return values
+
+
+def finite(values: NDArray[Any], name: str = "y") -> None:
+    """Raise at the first NaN or infinity."""
+    bad = ~np.isfinite(values)
+    if bad.any():
+        where = _position(bad)
+        raise ValueError(
+            f"{name} has {values[where]} at position {where}; every value must be finite "
+            "(NaN and infinity are never dropped)"
+        )
+
+
+def _from_objects(values: NDArray[Any], name: str) -> Floats:
+    is_number = np.frompyfunc(_is_real_number, 1, 1)(values).astype(bool)
+    if not is_number.all():
+        where = _position(~is_number)
+        raise ValueError(f"{name} has {values[where]!r} at position {where}; it must be a number")
+    return values.astype(float)
+
+
+def _is_real_number(value: object) -> bool:
+    return isinstance(value, numbers.Number | np.bool_) and not isinstance(value, complex)
+
+
+def _position(flags: NDArray[np.bool_]) -> int | tuple[int, ...]:
+    index = tuple(int(i) for i in np.unravel_index(flags.argmax(), flags.shape))
+    return index[0] if len(index) == 1 else index

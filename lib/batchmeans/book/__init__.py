@@ -1,0 +1,7 @@
+"""What the chapters need to display their results. These helpers require the book's packages."""
+
+from batchmeans.book.figures import COLORS, color, figure
+from batchmeans.book.sliders import slider
+from batchmeans.book.text import equation, quote, source, table
+
+__all__ = ["COLORS", "color", "equation", "figure", "quote", "slider", "source", "table"]
