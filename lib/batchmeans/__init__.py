@@ -1,6 +1,6 @@
 """Standard errors for the output of one long, autocorrelated simulation."""
 
-from batchmeans import asymptotic, montecarlo, weights
+from batchmeans import asymptotic, exact, intervals, montecarlo, weights
 from batchmeans.estimators import NBM, OBM, Area, Combination, Estimator, lc_mse, lc_var
 from batchmeans.processes import AR1, ARMA, IID, MM1, Process, TwoState
 
@@ -17,6 +17,8 @@ __all__ = [
     "Process",
     "TwoState",
     "asymptotic",
+    "exact",
+    "intervals",
     "lc_mse",
     "lc_var",
     "montecarlo",

@@ -42,8 +42,7 @@ class Estimator(ABC):
     def __call__(self, y: ArrayLike) -> Any:
         """The estimate, in O(n) time: a float, or an array with one entry for each series."""
         series = Series(y)
-        estimates = [c * part._estimate(series) for c, part in self.terms]
-        return series.checked(np.sum(estimates, axis=0))
+        return sum(c * series.checked(part._estimate(series)) for c, part in self.terms)
 
     def quadratic_form(self, n: int) -> Floats:
         """The symmetric n × n matrix Q for which the estimate is ``y @ Q @ y``."""
