@@ -123,10 +123,24 @@ def batch_sums(z: Floats, m: int, step: int = 1) -> Floats:
     if group > 1:
         return batch_sums(batch_sums(z, group, group), m // group, step // group)
     # Each sum is the one before, plus the value that enters, less the value that leaves.
-    sums = np.empty((*z.shape[:-1], z.shape[-1] - m + 1))
-    sums[..., 0] = z[..., :m].sum(axis=-1)
-    np.subtract(z[..., m:], z[..., :-m], out=sums[..., 1:])
-    return np.cumsum(sums, axis=-1, out=sums)[..., ::step]
+    count = z.shape[-1] - m + 1
+    changes = np.empty((*z.shape[:-1], count))
+    changes[..., 0] = z[..., :m].sum(axis=-1)
+    np.subtract(z[..., m:], z[..., :-m], out=changes[..., 1:])
+    return _running_total(changes)[..., ::step]
+
+
+def _running_total(x: Floats) -> Floats:
+    """``np.cumsum`` at twice the speed.
+
+    Each addition must wait for the last. Stepping two places at a time gives two independent
+    chains, and these advance together as the real and imaginary parts of complex numbers.
+    """
+    count = x.shape[-1]
+    pairs = np.empty((*x.shape[:-1], count + count % 2))
+    pairs[..., 0], pairs[..., count:] = x[..., 0], 0
+    np.add(x[..., 1:], x[..., :-1], out=pairs[..., 1:count])
+    return np.cumsum(pairs.view(complex), axis=-1).view(float)[..., :count]
 
 
 def sum_of_squares(z: Floats) -> Floats:

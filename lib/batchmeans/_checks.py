@@ -39,6 +39,16 @@ def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
     return value
 
 
+def fits(estimator: str, m: int, n: int, needed: int, largest: int) -> None:
+    """Raise unless there are the ``needed`` observations for batches of size m."""
+    if n < needed:
+        advice = f"use m ≤ {largest}" if largest >= 1 else "no batch size works"
+        raise ValueError(
+            f"the batch size m = {m} is too large for n = {n} observations: "
+            f"{estimator} needs n ≥ {needed}; {advice}"
+        )
+
+
 def observations(y: ArrayLike, name: str = "y") -> NDArray[Any]:
     """Return ``y`` as a non-empty array of real numbers, without copying an array."""
     if isinstance(y, list | tuple) and y and isinstance(y[0], np.ma.MaskedArray):

@@ -150,14 +150,6 @@ class _Batching(Estimator):
         unused = series.offsets(span, series.n) - series.mean_offset[..., None]
         return np.asarray(series.mean_offset - unused.sum(axis=-1) / span)[..., None]
 
-    def _require(self, n: int, needed: int, largest: int) -> None:
-        if n < needed:
-            advice = f"use m ≤ {largest}" if largest >= 1 else "no batch size works"
-            raise ValueError(
-                f"the batch size m = {self.m} is too large for n = {n} observations: "
-                f"{type(self).__name__} needs n ≥ {needed}; {advice}"
-            )
-
     @abstractmethod
     def _layout(self, n: int) -> _Layout: ...
 
@@ -194,7 +186,7 @@ class NBM(_Batching):
     """
 
     def _layout(self, n: int) -> _Layout:
-        self._require(n, 2 * self.m, n // 2)
+        _checks.fits("NBM", self.m, n, 2 * self.m, n // 2)
         b = n // self.m
         return _Layout(self.m, b, b * self.m, self.m / (n * (b - 1)))
 
@@ -227,7 +219,7 @@ class OBM(_Batching):
         return self.shift
 
     def _layout(self, n: int) -> _Layout:
-        self._require(n, self.m + 1, n - 1)
+        _checks.fits("OBM", self.m, n, self.m + 1, n - 1)
         b = batch_count(n, self.m, self.shift)
         return _Layout(self.shift, b, n, self.m / ((n - self.m) * b))
 
@@ -262,7 +254,7 @@ class Area(_Batching):
         return f"Area(m={self.m}, weight={getattr(self.weight, '__name__', self.weight)})"
 
     def _layout(self, n: int) -> _Layout:
-        self._require(n, self.m, n if n > 1 else 0)
+        _checks.fits("Area", self.m, n, self.m, n if n > 1 else 0)
         b = n // self.m
         return _Layout(self.m, b, b * self.m, 1 / (n * b))
 
