@@ -1,6 +1,6 @@
 """Standard errors for the output of one long, autocorrelated simulation."""
 
-from batchmeans import asymptotic, bias_aware, exact, intervals, montecarlo, weights
+from batchmeans import asymptotic, batch_size, bias_aware, exact, intervals, montecarlo, weights
 from batchmeans.batch_statistics import OBQ, OBS, OBV
 from batchmeans.estimators import NBM, OBM, Area, Combination, Estimator, lc_mse, lc_var
 from batchmeans.processes import AR1, ARMA, IID, MM1, Process, TwoState
@@ -21,6 +21,7 @@ __all__ = [
     "Process",
     "TwoState",
     "asymptotic",
+    "batch_size",
     "bias_aware",
     "exact",
     "intervals",
