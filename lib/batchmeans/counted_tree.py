@@ -66,7 +66,8 @@ class CountedTree:
 
 
 def _parent(children: Sequence[Node]) -> Node:
-    return Node(children[-1].largest, sum(child.size for child in children), tuple(children))
+    size = sum(child.size for child in children)
+    return Node(children[-1].largest, size, tuple(children))
 
 
 def _parents(children: Sequence[Node]) -> list[Node]:
