@@ -127,11 +127,12 @@ def search(
     It doubles m until the bound is met, or halves m while it is. Then it lowers r by tenths while
     the bound is met. It needs only exact means, about ten, so it serves any stationary process.
 
-    This follows the words of section 3.2. The numbered steps there differ, and are repaired:
+    This is the search that section 3.2 describes. The numbered steps there are repaired:
 
     - they double m at most once; here m doubles as often as it must, up to n/2;
     - they lower r at the m that has just failed; here r is lowered at the last m that passed;
-    - they test the bias, which is usually negative; here its size is tested;
+    - they test the bias, which is usually negative (the scan may have lost the bars around it);
+      here its size is tested;
     - they let r and the batch sizes fall to zero; here the search stops at the smallest valid one.
 
     Raises :class:`NoSolution` if no doubling meets the bound.
@@ -159,7 +160,7 @@ def search(
     m, tenths = int(start), 5
     while not passes(m, tenths):
         if m == largest:
-            raise problem.no_solution(f"combination with r = 1/2 and m doubled from {start} to {m}")
+            raise problem.no_solution(f"combination that the search tried, up to m = {m},")
         m = min(2 * m, largest)
     while m <= start and passes(m // 2, tenths):
         m //= 2
