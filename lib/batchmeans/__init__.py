@@ -1,9 +1,22 @@
 """Standard errors for the output of one long, autocorrelated simulation."""
 
-from batchmeans import asymptotic, batch_size, bias_aware, exact, intervals, montecarlo, weights
+from batchmeans import (
+    asymptotic,
+    batch_size,
+    bias_aware,
+    exact,
+    intervals,
+    montecarlo,
+    prewhitening,
+    warmup,
+    weights,
+)
+from batchmeans.analysis import analyze
 from batchmeans.batch_statistics import OBQ, OBS, OBV
 from batchmeans.estimators import NBM, OBM, Area, Combination, Estimator, lc_mse, lc_var
 from batchmeans.processes import AR1, ARMA, IID, MM1, Process, TwoState
+from batchmeans.result import Result
+from batchmeans.streaming import Stream
 
 __all__ = [
     "AR1",
@@ -19,7 +32,10 @@ __all__ = [
     "Combination",
     "Estimator",
     "Process",
+    "Result",
+    "Stream",
     "TwoState",
+    "analyze",
     "asymptotic",
     "batch_size",
     "bias_aware",
@@ -28,5 +44,7 @@ __all__ = [
     "lc_mse",
     "lc_var",
     "montecarlo",
+    "prewhitening",
+    "warmup",
     "weights",
 ]

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -37,6 +37,17 @@ class Series:
             _checks.finite(self.values, name)
             raise self._out_of_range("large")
 
+    @classmethod
+    def single(cls, y: ArrayLike, name: str = "y") -> "Series":
+        """The same, for input that must be one series."""
+        series = cls(y, name)
+        if series.values.ndim != 1:
+            raise ValueError(
+                f"{name} must be one series, not an array of shape {series.values.shape}; "
+                "pass one series at a time"
+            )
+        return series
+
     def offsets(self, start: int, stop: int) -> Floats:
         """Observations ``start`` to ``stop``, less the first observation, in a new array."""
         return subtract(self.values[..., start:stop], self.origin)
@@ -69,12 +80,14 @@ class Series:
 
 def subtract(values: NDArray[Any], origin: NDArray[Any]) -> Floats:
     """``values - origin`` as floats, rounded only after the subtraction."""
-    if values.dtype.kind in "iu" and values.dtype.itemsize == 8:
+    if values.dtype == origin.dtype and values.dtype.kind in "iu" and values.itemsize == 8:
         # A float holds 53 bits, and the integer difference could wrap: take it in two halves.
         high = np.subtract(values >> 32, origin >> 32, dtype=float)
         low = np.subtract(values & 0xFFFFFFFF, origin & 0xFFFFFFFF, dtype=float)
         return np.asarray(high * 2.0**32 + low)
-    return np.asarray(np.subtract(values, origin, dtype=np.result_type(values, float)), float)
+    return np.asarray(
+        np.subtract(values, origin, dtype=np.result_type(values, origin, float)), float
+    )
 
 
 def batch_count(n: int, m: int, step: int) -> int:
@@ -106,6 +119,30 @@ def sum_over_blocks(function: Callable[[int, int], Any], n: int, m: int, step: i
     shares = [firsts[i : i + size] for i in range(0, len(firsts), size)]
     with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as pool:
         return np.asarray(sum(pool.map(share, shares)))
+
+
+def centres(runs: Sequence[Series]) -> list[float]:
+    """The common mean of several series, as an offset from each one's first observation."""
+    gaps = [float(subtract(run.origin, runs[0].origin)[0]) for run in runs]
+    means = [gap + float(run.mean_offset) for gap, run in zip(gaps, runs, strict=True)]
+    common = float(np.average(means, weights=[run.n for run in runs]))
+    return [common - gap for gap in gaps]
+
+
+def cell_means(runs: Sequence[Series], cell: int) -> list[Floats]:
+    """Each series' means of whole groups of ``cell`` observations, less the common mean."""
+
+    def of(run: Series, centre: float) -> Floats:
+        means = np.empty(run.n // cell)
+
+        def fill(start: int, stop: int) -> float:
+            means[start // cell : stop // cell] = batch_sums(run.offsets(start, stop), cell, cell)
+            return 0.0
+
+        sum_over_blocks(fill, run.n, cell, cell)
+        return means / cell - centre
+
+    return [of(run, centre) for run, centre in zip(runs, centres(runs), strict=True)]
 
 
 def batches(z: NDArray[Any], m: int, step: int) -> NDArray[Any]:

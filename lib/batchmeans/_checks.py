@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -30,6 +31,13 @@ def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) 
             wanted = "finite" if low == -math.inf else f"finite and greater than {low:g}"
         raise ValueError(f"{name} must be {wanted}, not {value}")
     return float(value)
+
+
+def coefficients(name: str, values: Sequence[float]) -> tuple[float, ...]:
+    """Return ``values`` as a tuple of finite floats."""
+    if np.ndim(values) != 1:
+        raise TypeError(f"{name} must be a list of coefficients, such as [0.5], not {values!r}")
+    return tuple(real(f"{name}[{i}]", value) for i, value in enumerate(values))
 
 
 def choice(name: str, value: Any, options: tuple[str, ...]) -> str:

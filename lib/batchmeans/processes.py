@@ -110,7 +110,7 @@ class ARMA(Process):
         mean: float = 0.0,
         variance: float = 1.0,
     ) -> None:
-        self.ar, self.ma = _coefficients("ar", ar), _coefficients("ma", ma)
+        self.ar, self.ma = _checks.coefficients("ar", ar), _checks.coefficients("ma", ma)
         self.mean = _checks.real("mean", mean)
         self.variance = _checks.real("variance", variance, low=0)
         order = max(len(self.ar), len(self.ma), 1)
@@ -280,12 +280,6 @@ def check_process(process: object) -> Process:
     if not isinstance(process, Process):
         raise TypeError(f"process must be a test process such as AR1(0.9), not {process!r}")
     return process
-
-
-def _coefficients(name: str, values: Sequence[float]) -> tuple[float, ...]:
-    if np.ndim(values) != 1:
-        raise TypeError(f"{name} must be a list of coefficients, such as [0.5], not {values!r}")
-    return tuple(_checks.real(f"{name}[{i}]", value) for i, value in enumerate(values))
 
 
 def _moments_repr(process: Process) -> str:
