@@ -89,7 +89,7 @@ def test_the_mse_is_within_one_and_a_half_of_the_best_obm(phi):
 
 
 def test_a_negative_combination_falls_back_and_says_so():
-    y = np.sin(2 * np.pi * np.arange(64) / 8.5)
+    y = np.sin(2 * np.pi * np.arange(128) / 17)
     result = streamed(y).result()
     m = result.batch_size
     assert (2 * bm.OBM(m, m // 4) - bm.OBM(m // 2, m // 8))(y) < 0

@@ -230,26 +230,23 @@ def _obm(m: int) -> OBM:
 def _settled_batch_size(curve: dict[int, float], n: int) -> int:
     """The smallest batch size at which the estimate has stopped changing, or else the largest."""
     sizes = [m for m in curve if m > 1 and 8 * m**3 >= n]  # m grows with n, for consistency
-    combined = {m: 2 * curve[m] - curve[m // 2] for m in sizes}
-
-    def noise(m: int) -> float:
-        """The combination's relative standard deviation."""
-        return math.sqrt(8 / 3 * m / n)
 
     def settled(m: int) -> bool:
         # The correction is about τ/m of the estimate. What bias remains is of the order of its
-        # square, and should be small beside the noise.
-        correction = abs(curve[m] - curve[m // 2])
-        if correction > min(0.2, math.sqrt(noise(m)) / 2) * combined[m]:
+        # square, and should be small beside the combination's relative standard deviation.
+        correction = curve[m] - curve[m // 2]
+        combined, noise = curve[m] + correction, math.sqrt(8 / 3 * m / n)
+        if abs(correction) > min(0.2, math.sqrt(noise) / 2) * combined:
             return False
-        # A slow component shows only in much larger batches. The further we look, the more a false
-        # alarm would cost, so the stronger the evidence must be.
-        return all(
-            abs(np.cbrt(combined[k]) - np.cbrt(combined[m]))
-            <= np.cbrt(combined[m]) * noise(k) / 3 * math.sqrt(4 + 3 * math.log(k / m))
-            for k in sizes
-            if k > m and 4 * _FEWEST_BATCHES * k <= n
-        )
+        return all(fits(k, combined - correction * m / k, k / m) for k in sizes if k > m)
+
+    def fits(k: int, expected: float, ratio: float) -> bool:
+        # A slow component or a cycle shows only in larger batches. The further we look, the more a
+        # false alarm would cost, so the stronger the evidence must be. OBM's cube root is close
+        # to normal, with this relative variance.
+        variance = 4 / 3 * k / (n - k) / 9
+        miss = curve[k] ** (1 / 3) - (1 - variance) * expected ** (1 / 3)
+        return bool(miss**2 <= (4 + 3 * math.log(ratio)) * variance * expected ** (2 / 3))
 
     return next(filter(settled, sizes), max(curve))
 
