@@ -7,7 +7,7 @@ NOTEBOOKS ?= $(wildcard chapters/*.ipynb)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: book test lint lab refresh clean
+.PHONY: book test lint lab refresh bench clean
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
@@ -26,6 +26,12 @@ lab: $(INSTALLED)
 
 refresh: $(INSTALLED)
 	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
+
+# Run this on an idle machine. It rewrites the stored results, and the pages that show them.
+bench: $(INSTALLED)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/benchmarks/accuracy.py
+	$(BIN)/python tests/benchmarks/speed.py
+	$(MAKE) refresh NOTEBOOKS="chapters/benchmarks.ipynb chapters/10-cost.ipynb"
 
 clean:
 	rm -rf _build build dist

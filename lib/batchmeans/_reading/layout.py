@@ -11,7 +11,11 @@ from batchmeans._reading.table import Options
 
 # A spreadsheet's error values begin with # as well, but they are cells and not comments.
 COMMENT = r"[ \t]*(?:#(?!N/A|DIV/0|VALUE!|NUM!|REF!|NAME\?|NULL!|#+(?:$|[,;\t]))|@|%|//)"
+EMPTY_CELL = '""'  # how pandas writes NaN in a single column, to tell it from a blank line
 _SAMPLE_LINES = 300
+_LINE = re.compile(
+    rb'(?:(?<![^,;\t\n])"[^"]{0,1000}"(?![^,;\t\n])|[^\n])*+\n?'
+)  # quoted cells may break
 _XVG_NAME = re.compile(r'@\s*(?:s(\d+)\s+legend|(xaxis|yaxis)\s+label)\s+"(.*)"')
 
 
@@ -34,6 +38,8 @@ class _Line(NamedTuple):
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without empty ones at its end."""
+    if line == EMPTY_CELL:
+        return ["NaN"]
     if separator == " ":
         line = line.replace("\t", " ").strip(" ")
     cells = [
@@ -80,8 +86,10 @@ def _sample(text: bytes) -> tuple[list[_Line], list[_Line]]:
     """The first lines that hold something, and the comments among them."""
     lines: list[_Line] = []
     comments: list[_Line] = []
-    for number, match in enumerate(re.finditer(rb"(?m)^.*$", text), 1):
-        line = _Line(number, match.start(), match[0].decode())
+    number = 1
+    for match in _LINE.finditer(text):
+        line = _Line(number, match.start(), match[0].decode().removesuffix("\n").replace("\n", " "))
+        number += match[0].count(b"\n")
         if line.text.strip():
             (comments if re.match(COMMENT, line.text) else lines).append(line)
         if len(lines) == _SAMPLE_LINES or (
@@ -104,32 +112,22 @@ def _separator(lines: list[_Line], options: Options) -> str:
         return count / max(1, len(cells)), count
 
     for mark in ";|\t":
-        if (
-            is_common(mark)
-            and numbers(mark)[1]
-            and (mark != "\t" or not _tabs_align(lines, numbers(" ")[1] > numbers(mark)[1]))
-        ):
+        if is_common(mark) and numbers(mark)[1] and not (mark == "\t" and _is_padded(body)):
             return mark
-    if not is_common(",") and not any("," in line for line in body):
-        return " "
-    if all(is_number(line) or "," not in line for line in body) and not _is_spaced(body):
+    if not any("," in line for line in body):
+        single = 2 * sum(len(line.split()) == 1 for line in body) > len(body)
+        return ";" if single else " "  # in a single column, a space separates nothing
+    if all(" " not in line.strip() and (is_number(line) or "," not in line) for line in body):
         return _one_column_or_two(lines, body, options)
-    return max(", ", key=lambda mark: (numbers(mark)[1] > 0, numbers(mark)))
+    return max(", ", key=numbers)
 
 
-def _is_spaced(body: list[str]) -> bool:
-    return any(" " in line.strip() for line in body)
-
-
-def _tabs_align(lines: list[_Line], spaces_split_more: bool) -> bool:
+def _is_padded(body: list[str]) -> bool:
     """Whether tabs only pad the columns, as white space of any kind would."""
-    body = [split(line.text, "\t") for line in lines[len(lines) // 2 :]]
-    crowded = any(
-        len(parts := cell.split()) > 1 and all(map(is_number, parts)) and not is_number(cell)
-        for cells in body
-        for cell in cells
-    )
-    return spaces_split_more and crowded
+    rows = [split(line, "\t") for line in body]
+    gapless = all("" in cells[1:] for cells in rows) and len(set(map(len, rows))) > 1
+    crowded = (cell.split() for cells in rows for cell in cells if not is_number(cell))
+    return gapless or any(len(parts) > 1 and all(map(is_number, parts)) for parts in crowded)
 
 
 def _one_column_or_two(lines: list[_Line], body: list[str], options: Options) -> str:
@@ -182,6 +180,9 @@ def _first_data_row(rows: list[list[str]]) -> int:
     while start > 0 and len(rows[start - 1]) == width and has_number(rows[start - 1]):
         if not any(i < start - 1 for i in headers) and 2 * words(rows[start - 1]) >= len(numeric):
             break
+        start -= 1
+    # In a single column, a name follows a title. But a spoilt number follows the name.
+    while width == 1 and start > 1 and re.search(r"\d[.,]\d", "".join(rows[start - 1])):
         start -= 1
     return start
 

@@ -2,13 +2,12 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 _NOT_FINITE = re.compile(r"[+-]?(nan|na|n/a|null|none|inf|infinity|nan\(ind\))|#[\w/]+[!?]?|", re.I)
-_PLAIN = str.maketrans(
-    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'", "D": "e", "d": "e"}
-)
+_PLAIN = str.maketrans("−–’Dd", "--'ee")  # Fortran writes its exponents with D
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -22,7 +21,7 @@ _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 def parse(cell: str, decimal: str) -> float:
     """The number in a cell, or NaN."""
     cell = cell.strip()
-    text = cell.translate(_PLAIN)
+    text = unicodedata.normalize("NFKC", cell).translate(_PLAIN)
     match = _NUMBER[decimal].fullmatch(text)
     if not match:
         return _TRUTH.get(cell.lower(), math.nan)

@@ -18,6 +18,8 @@ from batchmeans._reading.layout import Layout
 from batchmeans._reading.table import Column, Options
 
 _CHUNK = 2**22  # bytes; pandas parses chunks in parallel
+# Older versions of pandas read 17 digits, and count leading zeros among them.
+_LOSES_DIGITS = pd.read_csv(io.StringIO("x\n0.00000000000000000001"))["x"][0] == 0
 _COMMENT_LINE = re.compile(f"(?m)^{layout.COMMENT}.*".encode())
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|summe|gesamt|mittelwert)\W*", re.I)
 
@@ -25,6 +27,7 @@ _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|summe|gesamt|mittelwe
 class _Chunk(NamedTuple):
     frame: pd.DataFrame  # blank lines are left out, and the index counts lines from 0
     lines: int
+    blank: int
 
 
 class _BadLine(Exception):
@@ -45,6 +48,8 @@ def columns(text: bytes, options: Options, notes: list[str]) -> list[Column]:
             raise ValueError(f"line {starts[-1] + error.args[0]}: {error.args[1]}") from None
         frames.append(chunk.frame)
         starts.append(starts[-1] + chunk.lines)
+    if blank := sum(job.result().blank for job in jobs):
+        notes.append(f"skipped {blank:,} empty line{'s' * (blank > 1)} among the rows")
 
     def place(row: int) -> str:
         lines = [frame.index + start for frame, start in zip(frames, starts, strict=False)]
@@ -70,8 +75,11 @@ def _parts(text: bytes, start: int, end: int) -> Iterator[slice]:
 
 def _parse(text: bytes, part: slice, found: Layout) -> _Chunk:
     text, width = text[part], len(found.names)
+    comments = 0
     if any(mark in text for mark in (b"#", b"@", b"%", b"/")):
-        text = _COMMENT_LINE.sub(b"", text)
+        text, comments = _COMMENT_LINE.subn(b"", text)
+    if width == 1 and b'"' in text:
+        text = re.sub(f"(?m)^{layout.EMPTY_CELL}$".encode(), b"NaN", text)
     try:
         frame = _read_csv(text, found, width)
     except pd.errors.ParserError:  # trailing separators, perhaps
@@ -95,7 +103,7 @@ def _parse(text: bytes, part: slice, found: Layout) -> _Chunk:
         raise _BadLine(ragged.idxmax(), _misfit("more", found))
     if found.separator == " " and frame[width - 1].hasnans:  # any of its cells may be the lost one
         raise _BadLine(frame[width - 1].isna().idxmax(), _misfit("fewer", found))
-    return _Chunk(frame, lines)
+    return _Chunk(frame, lines, lines - len(frame) - comments)
 
 
 def _misfit(how: str, found: Layout) -> str:
@@ -110,7 +118,7 @@ def _read_wide(text: bytes, found: Layout, width: int) -> pd.DataFrame:
         return _read_csv(text, found, width)
     except pd.errors.ParserError as error:
         place = re.search(r"(row|line) (\d+)", str(error))
-        line = int(place[2]) - (place[1] == "line") if place else 0
+        line = int(place[2]) - 1 - (place[1] == "line") if place else 0
         unclosed = "it opens a quotation that is never closed"
         raise _BadLine(line, unclosed if "EOF" in str(error) else _misfit("more", found)) from error
 
@@ -118,7 +126,6 @@ def _read_wide(text: bytes, found: Layout, width: int) -> pd.DataFrame:
 def _read_csv(text: bytes, found: Layout, width: int) -> pd.DataFrame:
     # A full first line stops pandas from guessing the width, or an index, from the data.
     zeros = found.separator.join("0" * width).encode() + b"\n"
-    # The fast parser reads 17 digits, and counts leading zeros among them.
     small = found.decimal.encode() + b"00000000"
     frame: pd.DataFrame = pd.read_csv(
         io.BytesIO(zeros + text),
@@ -130,7 +137,7 @@ def _read_csv(text: bytes, found: Layout, width: int) -> pd.DataFrame:
         keep_default_na=False,
         na_values=[""],
         low_memory=False,
-        float_precision="round_trip" if small in text else None,
+        dtype=str if _LOSES_DIGITS and small in text else None,
     )
     return frame.iloc[1:].reset_index(drop=True)
 

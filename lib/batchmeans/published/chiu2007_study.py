@@ -102,7 +102,8 @@ def contributions(design: Design, quantity: str) -> Floats:
     setting = design.process, design.n
     estimates = sum(c * _simulated(*setting, part) for c, part in design.estimator.terms)
     errors = np.asarray(estimates) - 1
-    return {"bias": errors, "variance": (errors - errors.mean()) ** 2, "mse": errors**2}[quantity]
+    terms = {"bias": errors, "variance": (errors - errors.mean()) ** 2, "mse": errors**2}
+    return np.asarray(terms[quantity])
 
 
 @cache

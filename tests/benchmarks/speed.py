@@ -1,0 +1,120 @@
+"""Time and memory, beside other tools in the same run. Use a machine that is otherwise idle."""
+
+import pickle
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from battery import Floats
+from timing import best_seconds, machine
+
+import batchmeans as bm
+from batchmeans.book import benchmarks
+
+N, M = 10**7, 1000
+PROCESS = bm.AR1(0.9)
+ESTIMATORS = {
+    "NBM": bm.NBM(M),
+    "OBM": bm.OBM(M),
+    "Area": bm.Area(M),
+    "OBV": bm.OBV(M),
+    "OBQ": bm.OBQ(M, 0.5),
+}
+
+
+def feed(y: Floats, chunk: int) -> bm.Result:
+    stream = bm.Stream()
+    for start in range(0, len(y), chunk):
+        stream.update(y[start : start + chunk])
+    return stream.result()
+
+
+def comparisons(y: Floats) -> dict[str, float]:
+    import arviz
+    import bottleneck
+    import polars
+    import pyblock
+    from scipy import ndimage
+
+    column = polars.Series(y)
+    quick = {
+        "numpy.sum": y.sum,
+        **{name: partial(ESTIMATORS[name], y) for name in ("NBM", "OBM", "Area", "OBV")},
+        "bottleneck move_mean, var": lambda: bottleneck.move_mean(y, M)[M - 1 :].var(),
+        "bottleneck move_var": lambda: bottleneck.move_var(y, M),
+        "Stream, chunks of 100,000": lambda: feed(y, 100_000),
+        "Stream, chunks of 1,000": lambda: feed(y, 1000),
+        "analyze": lambda: bm.analyze(y),
+        "pyblock reblock": lambda: pyblock.blocking.reblock(y),
+    }
+    slow: dict[str, Callable[[], object]] = {"ArviZ mcse": lambda: arviz.mcse(y[None])}
+    for q in (0.5, 0.9):
+        slow[f"OBQ, q = {q}"] = partial(bm.OBQ(M, q), y)
+        slow[f"polars rolling_quantile, q = {q}"] = partial(column.rolling_quantile, q, "lower", M)
+        slow[f"SciPy rank_filter, q = {q}"] = partial(ndimage.rank_filter, y, round(q * M) - 1, M)
+    return best_seconds(quick, 15) | best_seconds(slow, 5)
+
+
+def growth(folder: Path) -> list[dict[str, Any]]:
+    """Time and extra memory against n, on a memory-mapped file."""
+    PROCESS.sample(10 * N, rng=2).tofile(folder / "y")
+    mapped = np.memmap(folder / "y", dtype=float, mode="r")
+    results = []
+    for name, estimator in ESTIMATORS.items():
+        tasks = {str(n): partial(estimator, mapped[:n]) for n in 10 ** np.arange(4, 9)}
+        for n, seconds in best_seconds(tasks, 3 if name == "OBQ" else 7).items():
+            tracemalloc.start()
+            tasks[n]()
+            extra = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            results.append({"method": name, "n": int(n), "seconds": seconds, "extra_bytes": extra})
+    return results
+
+
+def stream_state(y: Floats) -> int:
+    """The size of a pickled Stream after a billion observations."""
+    stream = bm.Stream()
+    for _ in range(10**9 // len(y)):
+        stream.update(y)
+    return len(pickle.dumps(stream))
+
+
+def command(y: Floats, folder: Path) -> dict[str, float]:
+    """Whole processes, start-up included, on a file of ten million rows."""
+    import polars
+
+    tasks = {}
+    for label, columns in [
+        ("1 column", {"a": y}),
+        ("3 columns", {"a": y, "b": y[::-1], "c": y**2}),
+    ]:
+        path = str(folder / f"{len(columns)}.csv")
+        polars.DataFrame(columns).write_csv(path)
+        programs = {
+            "batchmeans": ["-m", "batchmeans", path],
+            "read_csv": ["-c", f"import pandas; pandas.read_csv({path!r})"],
+        }
+        for name, arguments in programs.items():
+            tasks[f"{name}, {label}"] = partial(
+                subprocess.run, [sys.executable, *arguments], check=True, capture_output=True
+            )
+    return best_seconds(tasks, 5)
+
+
+if __name__ == "__main__":
+    y = PROCESS.sample(N, rng=1)
+    with tempfile.TemporaryDirectory() as scratch:
+        results = {
+            "machine": machine("pandas", "bottleneck", "polars", "pyblock", "arviz"),
+            "seconds": comparisons(y),
+            "command": command(y, Path(scratch)),
+            "stream_bytes": stream_state(y),
+            "growth": growth(Path(scratch)),
+        }
+    benchmarks.store("speed", results)
