@@ -15,7 +15,7 @@ from batchmeans.published.chiu2007_study import Design, design_of, value
 
 @pytest.mark.parametrize(
     ("table", "size", "unexplained", "illegible"),
-    list(zip(chiu2007.TABLES, [54, 54, 54, 18, 18], [0, 0, 3, 2, 1], [3, 0, 3, 0, 0], strict=True)),
+    list(zip(chiu2007.TABLES, [54, 54, 54, 18, 18], [0, 0, 4, 2, 1], [3, 0, 3, 0, 0], strict=True)),
     ids=[table.title for table in chiu2007.TABLES],
 )
 def test_every_number_is_accounted_for(table, size, unexplained, illegible):

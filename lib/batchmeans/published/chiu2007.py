@@ -93,10 +93,6 @@ _FOR_38_19 = (
     "The variance and mse labelled (38, 17) are those of (38, 19) on a cut run. No $r$ that the "
     "search tries gives 17 from 38, and $r = 0.5$ gives 19. The scan may be the cause."
 )
-_STEP_BEFORE = (
-    "The bias fits (64, 12), one step earlier in the search. The variance and mse beside it "
-    "are those of (64, 6), and imply a bias of about 0.15, which is over the bound."
-)
 _RATIO = (
     "The number is the share of the variance that remains (on a cut run), not the share that is "
     "removed. The paper's own Tables 2 and 3 show the same."
@@ -112,13 +108,7 @@ def _table(number: int, causes: dict[str, Cause]) -> Table:
 
 TABLE_1 = _table(1, {"m = 76": Cause(_FOR_76, _entry(_relabelled((75,), (76,))))})
 TABLE_2 = _table(2, {})
-TABLE_3 = _table(
-    3,
-    {
-        "(38, 19)": Cause(_FOR_38_19, _entry(_relabelled((38, 17), (38, 19)))),
-        "step before": Cause(_STEP_BEFORE, _entry(_relabelled((64, 6), (64, 12)))),
-    },
-)
+TABLE_3 = _table(3, {"(38, 19)": Cause(_FOR_38_19, _entry(_relabelled((38, 17), (38, 19))))})
 TABLE_4 = _table(4, {"share left": Cause(_RATIO, lambda row: 100 - _reduction(_cut)(row))})
 TABLE_5 = _table(5, {"(38, 19)": Cause(_FOR_38_19, _reduction(_relabelled((38, 17), (38, 19))))})
 TABLES = (TABLE_1, TABLE_2, TABLE_3, TABLE_4, TABLE_5)
