@@ -335,8 +335,8 @@ def _shapes() -> list[Claim]:
             "At the same batch size, OBM's skewness and kurtosis are closer to the normal's than "
             "those of NBM's chi-squared.",
             list(closer[1:]),
-            f"Of the {len(closer) - 1} batch sizes above 1 in Table 9, this is so at "
-            f"{closer[1:].sum()}: with two batches the skewness is {skewness[1, -1]:.2f} against "
+            f"This is so for {closer[1:].sum()} of the {len(closer) - 1} batch sizes $m > 1$ in "
+            f"Table 9. With two batches the skewness is {skewness[1, -1]:.2f} against "
             f"{skewness[0, -1]:.2f}. With ten it is {skewness[1, ten]:.2f} against "
             f"{skewness[0, ten]:.2f}, and {matched:.2f} for the chi-squared of OBM's own "
             "variance. The coverage results do not rest on this claim.",
