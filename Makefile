@@ -7,7 +7,7 @@ NOTEBOOKS ?= $(wildcard chapters/*.ipynb)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: book test lint lab refresh bench clean
+.PHONY: book test verify pdf lint lab refresh bench clean
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
@@ -15,6 +15,15 @@ book: $(INSTALLED)
 # Two test processes run side by side, so each gets one thread for linear algebra.
 test: $(INSTALLED)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope
+
+verify: $(INSTALLED)
+	$(BIN)/pytest --nbval --nbval-current-env $(NOTEBOOKS)
+
+pdf: $(INSTALLED)
+	@sh .ci/check-latex
+	$(BIN)/jupyter-book build . -W -n --keep-going --all --builder latex
+	$(MAKE) -C _build/latex LATEXMKOPTS="-silent -halt-on-error"
+	@echo "The printable book is _build/latex/batching-estimators.pdf"
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -38,6 +38,19 @@ sphinx:
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: []
+    latex_toplevel_sectioning: part
+    latex_show_urls: "no"
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      sphinxsetup: hmargin=2.4cm, vmargin=2.6cm, verbatimforcewraps=true
+      fvset: '\fvset{fontsize=\footnotesize}'
+      printindex: ""
+      preamble: |
+        \setcounter{tocdepth}{1}
+        \emergencystretch=3em
+        \tymin=45pt
     math_numfig: true
     numfig_secnum_depth: 1
     nb_merge_streams: true

@@ -5,6 +5,31 @@ parts:
     numbered: 3
     chapters:
       - file: chapters/01-why-naive-fails
+      - file: chapters/02-batching-estimators
+      - file: chapters/03-optimal-batch-size
+      - file: chapters/04-robustness
+  - caption: Finite samples
+    numbered: 3
+    chapters:
+      - file: chapters/05-exact-analysis
+      - file: chapters/06-confidence-intervals
+      - file: chapters/07-vamp1re
+      - file: chapters/08-bias-aware
+  - caption: Practice
+    numbered: 3
+    chapters:
+      - file: chapters/09-variances-quantiles
+      - file: chapters/10-cost
+      - file: chapters/11-batch-size-from-data
+      - file: chapters/12-streaming
+      - file: chapters/13-your-own-data
   - caption: Reference
     chapters:
+      - file: chapters/scorecard
+      - file: chapters/papers
+      - file: chapters/notation
+      - file: chapters/library
+      - file: chapters/command
+      - file: chapters/benchmarks
+      - file: chapters/contributing
       - file: chapters/bibliography

@@ -41,15 +41,6 @@ def test_mse_weights_are_the_least_squares_fit_to_simulated_estimates(process):
     assert bias_aware.mse_weights(*pair, process, n) == pytest.approx(fitted, abs=0.01)
 
 
-@pytest.mark.parametrize("rho", [-0.6, 0.0, 9 / 11, 0.99])
-def test_two_state_covariance_matches_the_dense_one(rho):
-    process, n = bm.TwoState(rho, variance=3), 50
-    estimators = [bm.NBM(7), bm.OBM(9), bm.OBM(8, shift=5), bm.Area(11), 2 * bm.OBM(6) - bm.NBM(1)]
-    for pair in itertools.combinations_with_replacement(estimators, 2):
-        expected = bm.exact.covariance(*pair, process, n)
-        assert bias_aware._covariance(*pair, process, n) == pytest.approx(expected, abs=1e-12)
-
-
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("phi", [0.5, -0.3])
 def test_best_single_and_best_pair_match_brute_force(family, phi):

@@ -81,6 +81,7 @@ def rare(rng):
         (lambda rng: rng.normal(size=20_000).cumsum(), "random walk"),
         (lambda rng: np.r_[50, 30, 20, bm.AR1(0.5).sample(2000, rng)], "first values"),
         (lambda rng: bm.AR1(0.995).sample(500, rng), "too short for its correlation"),
+        (lambda rng: np.r_[np.arange(80), bm.MM1(0.5).sample(9000, rng)], "first values"),
         (rare, "rare event"),
     ],
 )

@@ -53,6 +53,9 @@ def test_chunks_and_interim_results_make_no_difference():
         [1, None],
         np.ma.masked_less([1, 2], 2),
         np.ma.masked,
+        np.longdouble("1e400"),
+        [10**400],
+        iter([1.0]),
     ],
     ids=lambda bad: type(bad).__name__,
 )

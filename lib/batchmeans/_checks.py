@@ -79,6 +79,20 @@ def observations(y: ArrayLike, name: str = "y") -> NDArray[Any]:
     return values
 
 
+def chunk(values: ArrayLike) -> Floats:
+    """Return one number, or one series of any length, as an array of finite floats."""
+    if np.shape(values) == (0,):
+        return np.zeros(0)
+    is_number = isinstance(values, numbers.Number | np.generic | np.ndarray) and not np.ndim(values)
+    array = observations(np.ma.atleast_1d(values) if is_number else values, "values")
+    if array.ndim != 1:
+        raise ValueError(f"values must be a number or one series, not of shape {array.shape}")
+    with np.errstate(over="ignore"):  # a long double that overflows is then reported as infinite
+        array = array.astype(float, copy=False)
+    finite(array, "values")
+    return array
+
+
 def finite(values: NDArray[Any], name: str = "y") -> None:
     """Raise at the first NaN or infinity."""
     bad = ~np.isfinite(values)
@@ -95,7 +109,10 @@ def _from_objects(values: NDArray[Any], name: str) -> Floats:
     if not is_number.all():
         where = _position(~is_number)
         raise ValueError(f"{name} has {values[where]!r} at position {where}; it must be a number")
-    return values.astype(float)
+    try:
+        return values.astype(float)
+    except OverflowError as error:
+        raise ValueError(f"{name} has a number too large for a float; rescale it") from error
 
 
 def _is_real_number(value: object) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -70,21 +71,27 @@ def dominated(cells: Sequence[Floats]) -> list[str]:
     ]
 
 
-def start_and_rest(y: Floats) -> tuple[Floats, tuple[float, float]]:
-    """The first few values of a run, and the range of all but its first tenth."""
-    if len(y) < _FEWEST_OBSERVATIONS:
-        return y[:1].astype(float), (float(y.min()), float(y.max()))
-    rest = y[len(y) // 10 :]
-    return y[: min(_FIRST_VALUES, len(y) // 20)].astype(float), (
-        float(rest.min()),
-        float(rest.max()),
-    )
+class Start(NamedTuple):
+    """The lowest and highest of a run's first few values, and of its first tenth."""
+
+    first: tuple[float, float]
+    early: tuple[float, float]
 
 
-def wild_start(first: Floats, low: float, high: float) -> list[str]:
-    """First values far outside the range, low to high, of the later ones."""
-    margin = high / 2 - low / 2
-    if low - margin <= first.min() and first.max() <= high + margin:
+def start_and_rest(y: Floats) -> tuple[Start, tuple[float, float]]:
+    """The start of a run, and the range of the rest. A very short run is all rest."""
+    tenth = len(y) // 10 if len(y) >= _FEWEST_OBSERVATIONS else 0
+    parts = y[: max(1, min(_FIRST_VALUES, tenth // 2))], y[: max(1, tenth)], y[tenth:]
+    first, early, rest = ((float(part.min()), float(part.max())) for part in parts)
+    return Start(first, early), rest
+
+
+def wild_start(start: Start, low: float, high: float) -> list[str]:
+    """Early values far outside the range, low to high, of the later ones."""
+    half = high / 2 - low / 2
+    # The first tenth has more chances than the first few values to hold an ordinary extreme.
+    limits = [(start.first, half), (start.early, 2 * half)]
+    if all(low - margin <= least and most <= high + margin for (least, most), margin in limits):
         return []
     return [
         "The first values lie far outside the range of the rest, so the run seems to start away "

@@ -49,7 +49,9 @@ class Picture:
             ax.axhline(result.estimate, color=_OBM, ls="--", lw=1.2, label=result.statistic)
             ax.legend(loc="upper right", framealpha=0.8, edgecolor="none")
         averaged = f"mean of {self.trace_cell:,} values" if self.trace_cell > 1 else "value"
-        ax.set(xlabel="observation" + ", run after run" * (len(self.traces) > 1), ylabel=averaged)
+        counted = " after the warm-up" * (result.warmup > 0)
+        counted += ", run after run" * (len(self.traces) > 1)
+        ax.set(xlabel=f"observation{counted}", ylabel=averaged)
 
     def _autocorrelations(self, ax: Any) -> None:
         r = autocovariances(self.cells)

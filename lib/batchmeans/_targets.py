@@ -23,8 +23,7 @@ class Data:
         self.runs, self.n = runs, sum(map(len, runs))
         self.starts, ranges = zip(*map(_diagnostics.start_and_rest, runs), strict=True)
         self.low, self.high = float(np.min(ranges)), float(np.max(ranges))  # past the first tenth
-        early = np.concatenate([run[: len(run) // 10 + 1] for run in runs])
-        size = float(np.max(np.abs([self.low, self.high, float(early.min()), float(early.max())])))
+        size = float(np.abs([*ranges, *(start.early for start in self.starts)]).max())
         if not math.isfinite(size):
             for run, name in zip(runs, names, strict=True):
                 _checks.finite(run, name)
@@ -104,7 +103,7 @@ class Quantile(Mean):
         n, tied = self.data.n, int(np.count_nonzero(self.ordered == self.estimate))
         crossings = count_changes([run.values for run in self.series])
         tail = _diagnostics.thin_tail(self.q, n, effective_size, crossings)
-        return _diagnostics.heavy_tie(tied, n, error) + tail
+        return _diagnostics.heavy_tie(tied, n, error) or tail
 
 
 def of(data: Data, statistic: str, q: float | None) -> Mean:

@@ -165,12 +165,12 @@ def _analyze(
     if data.constant:
         warnings.append(_diagnostics.CONSTANT)
     else:
-        wild = (_diagnostics.wild_start(first, data.low, data.high) for first in data.starts)
+        wild = (_diagnostics.wild_start(start, data.low, data.high) for start in data.starts)
         warnings += next(filter(None, wild), []) + _diagnostics.trend(traces)
         warnings += target.warnings(cells, size, math.sqrt(variance))
-        warnings += _diagnostics.too_short(n, size)
+        warnings += [] if between else _diagnostics.too_short(n, size)
     if isinstance(warmup, str):
-        method += f"; MSER chose a warm-up of {', '.join(f'{d:,}' for d in deleted)}"
+        method += "; warm-up chosen by MSER"
 
     unit = error / math.sqrt(variance) if variance else 0.0
     shown = [(trace + data.mean) * data.unit for trace in traces]

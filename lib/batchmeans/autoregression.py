@@ -111,12 +111,7 @@ def fit(y: ArrayLike, largest_order: int | None = None) -> ARMA:
 
 def one_series(y: ArrayLike) -> Series:
     """Return ``y`` if it is a single series of at least two finite numbers."""
-    series = Series(y)
-    if series.values.ndim != 1:
-        raise ValueError(
-            f"y must be one series, not an array of shape {series.values.shape}; "
-            "pass one series at a time"
-        )
+    series = Series.single(y)
     if series.n < 2:
         raise ValueError("y has 1 observation; it needs at least 2")
     return series

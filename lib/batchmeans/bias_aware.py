@@ -14,8 +14,8 @@ import numpy as np
 
 from batchmeans import _checks, asymptotic, exact
 from batchmeans.estimators import Combination, Estimator, check_estimator
-from batchmeans.exact import _limits, _two_state
-from batchmeans.processes import AR1, Process, TwoState, check_process
+from batchmeans.exact import _limits
+from batchmeans.processes import Process, TwoState, check_process
 
 __all__ = [
     "Choice",
@@ -60,7 +60,7 @@ class Choice:
     @cached_property
     def variance(self) -> float:
         """The variance, under a Gaussian process or the two-state chain; computed when read."""
-        return _covariance(self.estimator, self.estimator, self.process, self.n)
+        return exact.covariance(self.estimator, self.estimator, self.process, self.n)
 
     @property
     def mse(self) -> float:
@@ -107,7 +107,9 @@ def mse_weights(
     pair = (first, second)
     target = check_process(process).variance_of_mean(n)
     means = np.array([exact.moments(e, process, n).mean for e in pair]) / target
-    spread = np.array([[_covariance(e, f, process, n) for e in pair] for f in pair]) / target**2
+    spread = (
+        np.array([[exact.covariance(e, f, process, n) for e in pair] for f in pair]) / target**2
+    )
     products = spread + np.outer(means, means)
     if np.linalg.det(products) <= 1e-12 * products[0, 0] * products[1, 1]:
         raise ValueError(
@@ -246,13 +248,13 @@ class _Problem:
 
     def _variance(self, m: int) -> float:
         estimator = self.family(m)
-        return max(0.0, _covariance(estimator, estimator, self.process, self.n))
+        return max(0.0, exact.covariance(estimator, estimator, self.process, self.n))
 
     def pair_bias(self, m: int, k: int) -> float:
         return (m * self.bias(m) - k * self.bias(k)) / (m - k)
 
     def pair_variance(self, m: int, k: int) -> float:
-        cross = m * k * _covariance(self.family(m), self.family(k), self.process, self.n)
+        cross = m * k * exact.covariance(self.family(m), self.family(k), self.process, self.n)
         return (m**2 * self.variance(m) - 2 * cross + k**2 * self.variance(k)) / (m - k) ** 2
 
     def pair(self, m: int, k: int, tried: tuple[tuple[int, int], ...] = ()) -> Choice:
@@ -274,14 +276,6 @@ class _Problem:
             f"no {what} has a bias under bound = {self.bound:g} of Var(Ȳ), for {self.process!r} "
             f"and n = {self.n}; use a longer run or a larger bound"
         )
-
-
-def _covariance(first: Estimator, second: Estimator, process: Process, n: int) -> float:
-    """As ``exact.covariance``, but with no n × n matrix for the two-state chain."""
-    if not isinstance(process, TwoState):
-        return exact.covariance(first, second, process, n)
-    gaussian = exact.covariance(first, second, AR1(process.rho), n)
-    return process.variance**2 * (gaussian + _two_state.excess(first, second, process.rho, n))
 
 
 def _check_family(family: Family) -> Family:

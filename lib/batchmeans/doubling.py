@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from batchmeans import _checks
-from batchmeans.streaming import _chunk
 
 __all__ = ["DoublingNBM"]
 
@@ -39,7 +38,7 @@ class DoublingNBM:
 
     def update(self, values: ArrayLike) -> None:
         """Add one number or a chunk of them. A chunk that is rejected changes nothing."""
-        chunk = _chunk(values)
+        chunk = _checks.chunk(values)
         while len(chunk):
             room = self.m - self.n % self.m
             piece, chunk = chunk[:room], chunk[room:]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from batchmeans import _checks, asymptotic, exact
 from batchmeans._blocks import Series
-from batchmeans.procedures import PROCEDURES, Procedure, degrees_of_freedom, t_multiplier
+from batchmeans._student import PROCEDURES, Procedure, degrees_of_freedom, t_multiplier
 from batchmeans.processes import Process
 
 __all__ = [

@@ -8,8 +8,8 @@ from html import escape
 from typing import Any, Protocol
 
 from batchmeans._picture import Picture
+from batchmeans._student import t_multiplier
 from batchmeans.intervals import ConfidenceInterval
-from batchmeans.procedures import t_multiplier
 
 __all__ = ["Result", "Results"]
 
@@ -72,8 +72,8 @@ class Result:
     method
         How the standard error was found, in words.
     estimator
-        The building block that was used. For the mean of y, ``estimator(y)`` is the square of
-        the standard error.
+        The building block that was used. For a mean, ``estimator(y)`` on the observations used is
+        the square of the standard error, unless ``method`` names the scatter of the runs.
     """
 
     statistic: str

@@ -56,7 +56,7 @@ class Stream:
             self._buffer[self._waiting] = values  # the common case, at a tenth of the cost
             self._waiting += 1
             return
-        chunk = _chunk(values)
+        chunk = _checks.chunk(values)
         while len(chunk):
             piece, chunk = chunk[: _BUFFER - self._waiting], chunk[_BUFFER - self._waiting :]
             self._buffer[self._waiting : self._waiting + len(piece)] = piece
@@ -91,7 +91,7 @@ class Stream:
         skewness, excess = shape_of_mean([cells], n / size / sums.trace_cell)
         dof = min(2 / (float(estimator.c_v or 0) * m / (n - m) + excess), n - 1)
         if sums.changes:
-            warnings += _diagnostics.wild_start(sums.first, sums.low, sums.high)
+            warnings += _diagnostics.wild_start(sums.start, sums.low, sums.high)
             warnings += _diagnostics.trend([cells]) + _diagnostics.too_rare(sums.changes, n)
             warnings += _diagnostics.too_short(n, size) + _diagnostics.too_regular(n, size)
         else:
@@ -149,7 +149,8 @@ class _Sums:
         self.levels = [_Level(1)]
         # For the warnings and the figure:
         self.trace, self.trace_cell, self._unfinished = np.zeros(0), 1, 0.0
-        self.first, self.low, self.high = np.zeros(0), math.inf, -math.inf
+        self.start = _diagnostics.Start((0, 0), (0, 0))
+        self.low, self.high = math.inf, -math.inf
         self.changes, self._last = 0, 0.0
 
     @property
@@ -215,7 +216,7 @@ class _Sums:
 
     def _watch(self, y: Floats, low: float, high: float) -> None:
         if self.n == 0:
-            self.first, (low, high) = _diagnostics.start_and_rest(y)
+            self.start, (low, high) = _diagnostics.start_and_rest(y)
             self._last = float(y[0])
         self.low, self.high = min(self.low, low), max(self.high, high)
         if self.changes < _diagnostics.FEWEST_CHANGES:
@@ -249,13 +250,3 @@ def _settled_batch_size(curve: dict[int, float], n: int) -> int:
         return bool(miss**2 <= (4 + 3 * math.log(ratio)) * variance * expected ** (2 / 3))
 
     return next(filter(settled, sizes), max(curve))
-
-
-def _chunk(values: ArrayLike) -> Floats:
-    if np.shape(values) == (0,):
-        return np.zeros(0)
-    chunk = _checks.observations(values if np.ndim(values) else np.ma.atleast_1d(values), "values")
-    if chunk.ndim != 1:
-        raise ValueError(f"values must be a number or one series, not of shape {chunk.shape}")
-    _checks.finite(chunk, "values")
-    return chunk

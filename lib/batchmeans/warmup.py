@@ -12,7 +12,7 @@ __all__ = ["mser"]
 def mser(y: ArrayLike, m: int = 5) -> int:
     r"""The warm-up that the marginal standard error rule (MSER) would delete.
 
-    Of the b means of batches of m, it deletes the first d, where d minimizes the naive squared
+    Of the b means of batches of m, it deletes the first d, where d minimises the naive squared
     standard error of the rest, :math:`\sum_{j>d} (\bar Y_j - \bar Y_{(d)})^2/(b-d)^2`. At most
     half of the run is deleted.
 

@@ -27,5 +27,6 @@ def machine(*packages: str) -> str:
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", *packages))
     return (
         f"{os.cpu_count()} cores of {names[0] if names else platform.processor()} "
-        f"({platform.machine()}), {platform.system()}, Python {platform.python_version()}, {versions}"
+        f"({platform.machine()}), {platform.system()}, "
+        f"Python {platform.python_version()}, {versions}"
     )

@@ -44,8 +44,8 @@ def test_digits_survive_batches_nearly_as_long_as_the_run(phi):
         assert result.variance == pytest.approx(2 * np.sum(a * a.T), rel=1e-6, abs=0)
 
 
-@pytest.mark.parametrize("rho", [-0.6, 0, 9 / 11])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("rho", [-0.6, 0, 9 / 11, 0.99])
+@pytest.mark.parametrize("seed", range(20))
 def test_two_state_moments_equal_an_enumeration_of_paths(rho, seed):
     n, rng = 11, np.random.default_rng(seed)
     signs = np.array(list(itertools.product([-1, 1], repeat=n)))
@@ -95,7 +95,7 @@ def test_an_indefinite_distribution_agrees_with_simulation():
     "call",
     [
         lambda: exact.moments(bm.OBM(9), bm.IID(), 10**9),
-        lambda: exact.moments(bm.OBM(9), bm.TwoState(0.5), 10**4).variance,
+        lambda: exact.covariance(bm.OBM(9), bm.NBM(9), bm.TwoState(0.5), 10**7),
         lambda: exact.moments(bm.OBM(9), bm.IID(), 10**4).skewness,
         lambda: exact.distribution(bm.OBM(9), bm.TwoState(0.5), 100),
         lambda: exact.interval("obm2", bm.IID(), 10**5, 100),

@@ -15,6 +15,8 @@ COLORS = {
     "LC-mse": "#CC79A7",
     "LC-var": "#E69F00",
     "combination": "#882255",
+    "OBV": "#999933",
+    "OBQ": "#AA4499",
     "naive": "#777777",
     "data": "#999999",
     "truth": "#000000",
@@ -27,7 +29,7 @@ _ALIASES = {
     "spaced": "partial",
 }
 
-# Curves that are not estimators (processes, run lengths) take colours that no estimator has.
+# Curves that are not estimators of Var(Ȳ), such as processes, take colours that none of those has.
 _OTHER = ["#332288", "#999933", "#44AA99", "#AA4499", "#555555"]
 
 _STYLE: dict[Any, Any] = {

@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 from IPython.display import display
-from myst_nb import glue
+
+# What myst_nb.glue emits. Importing that function would add seconds to every chapter.
+_GLUE = "application/papermill.record/"
 
 
 def quote(**values: str | int) -> None:
@@ -18,7 +20,8 @@ def quote(**values: str | int) -> None:
     for name, value in values.items():
         if isinstance(value, float):
             raise TypeError(f'{name} is a float: format it, as in f"{{{name}:.2f}}"')
-        glue(name, str(value), display=False)
+        record = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
+        _display({_GLUE + "text/plain": repr(str(value))}, record)
 
 
 def table(data: Any, formats: str | Mapping[str, str] = ".3g") -> None:
@@ -59,4 +62,8 @@ def source(definition: Any) -> None:
 
 
 def _markdown(text: str) -> None:
-    display({"text/markdown": text}, raw=True)  # type: ignore[no-untyped-call]
+    _display({"text/markdown": text})
+
+
+def _display(bundle: dict[str, str], metadata: Any = None) -> None:
+    display(bundle, raw=True, metadata=metadata)  # type: ignore[no-untyped-call]

@@ -1,8 +1,8 @@
 """Exact finite-sample results, from the fact that every estimator is a quadratic form.
 
-Means, and variances and covariances under a Gaussian process, take O(n log n) time and are
-available up to n = 1,000,000. Everything else needs dense matrices and is available up to
-n = 5,000. Beyond these limits, simulate with :func:`batchmeans.montecarlo.run`.
+Means, variances and covariances take O(n log n) time and are available up to n = 1,000,000.
+Everything else needs dense matrices and is available up to n = 5,000.
+Beyond these limits, simulate with :func:`batchmeans.montecarlo.run`.
 """
 
 from batchmeans.exact.estimates import Distribution, Moments, covariance, distribution, moments

@@ -15,7 +15,7 @@ from batchmeans.estimators import Estimator, check_estimator
 from batchmeans.exact import _limits, _spectrum, _two_state
 from batchmeans.exact._deviations import DeviationCovariance
 from batchmeans.exact._inversion import Ray, log_characteristic
-from batchmeans.processes import Process, TwoState, check_process
+from batchmeans.processes import AR1, Process, TwoState, check_process
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,8 @@ def covariance(first: Estimator, second: Estimator, process: Process, n: int) ->
     """
     first, second = check_estimator(first), check_estimator(second)
     if isinstance(process, TwoState):
-        n = _limits.run_length(n, "variance for the two-state chain", _limits.LARGEST_DENSE_N)
-        form = first.quadratic_form(n)
-        other = form if second == first else second.quadratic_form(n)
-        return process.variance**2 * _two_state.covariance(form, other, process.rho)
+        gaussian = covariance(first, second, AR1(process.rho), n)
+        return process.variance**2 * (gaussian + _two_state.excess(first, second, process.rho, n))
     _limits.gaussian(process, "variance")
     rho = process._autocorrelations(_limits.run_length(n, "variance", _limits.LARGEST_N))
     traces = (

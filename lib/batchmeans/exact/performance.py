@@ -11,10 +11,10 @@ import numpy as np
 from scipy import special
 
 from batchmeans._checks import Floats
+from batchmeans._student import Procedure, t_multiplier
 from batchmeans.exact import _limits
 from batchmeans.exact._inversion import Complexes, Ray, log_characteristic
 from batchmeans.exact._spectrum import Spectrum, spectrum
-from batchmeans.procedures import Procedure, t_multiplier
 from batchmeans.processes import Process
 
 

@@ -74,7 +74,7 @@ def _mean(part: Estimator, n: int) -> float:
 
 @cache
 def _covariance(first: Estimator, second: Estimator, name: str, n: int) -> float:
-    return bias_aware._covariance(first, second, process(name, n), n)
+    return exact.covariance(first, second, process(name, n), n)
 
 
 def design_of(row: Row) -> Design:

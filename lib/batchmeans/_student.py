@@ -1,4 +1,4 @@
-"""The three confidence-interval procedures of Yeh and Schmeiser (2015), section 3."""
+"""Student intervals: the three procedures of Yeh and Schmeiser (2015), section 3."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +8,6 @@ from scipy import special
 
 from batchmeans import _checks
 from batchmeans.estimators import NBM, OBM
-
-__all__ = ["PROCEDURES", "degrees_of_freedom"]
 
 PROCEDURES = ("nbm", "obm1", "obm2")
 
