@@ -62,12 +62,12 @@ def test_point_estimates_are_the_usual_ones():
     assert bm.analyze(Y[:100], "quantile", q=0.07).estimate == np.sort(Y[:100])[6]
 
 
-@pytest.mark.parametrize("cells", [1000, _automatic.MOST_CELLS])
+@pytest.mark.parametrize("cells", [1000, _automatic.FEWEST_CELLS])
 @pytest.mark.parametrize(
     "process", [bm.IID(), bm.MM1(0.8), bm.ARMA(ma=[1] * 29)], ids=["iid", "queue", "ma"]
 )
 def test_the_named_estimator_gives_the_same_number(process, cells, monkeypatch):
-    monkeypatch.setattr(_automatic, "MOST_CELLS", cells)
+    monkeypatch.setattr(_automatic, "FEWEST_CELLS", cells)
     y = process.sample(20_003, rng=3)
     result = bm.analyze(y)
     assert result.estimator(y) == pytest.approx(result.standard_error**2)

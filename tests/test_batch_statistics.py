@@ -60,7 +60,7 @@ def test_the_rank_is_that_of_the_decimal_written():
 ALL = [bm.OBV(50), bm.OBV(50, centre="grand"), bm.OBQ(50, 0.9), bm.OBS(50, np.std, shift=10)]
 
 
-@pytest.mark.parametrize("estimator", ALL, ids=repr)
+@pytest.mark.parametrize("estimator", ALL, ids=lambda e: type(e).__name__)
 def test_accuracy_axes_and_types(estimator):
     y = bm.AR1(0.5).sample(100_000, rng=1, runs=2)
     y.flags.writeable = False

@@ -196,8 +196,9 @@ def test_numpy_coefficients_make_combinations():
 
 
 def test_the_number_of_threads_does_not_change_the_result(monkeypatch):
-    y = bm.AR1(0.5).sample(1_500_000, rng=7)
-    results = set()
+    y = bm.AR1(0.5).sample(3_000_000, rng=7)
+    results = {bm.OBM(100)(y)}
+    monkeypatch.setattr(_blocks, "_WORTH_THREADS", 0)
     for cores in (1, 2, 3, 16):
         monkeypatch.setattr(_blocks.os, "cpu_count", lambda cores=cores: cores)
         results.add(bm.OBM(100)(y))

@@ -1,8 +1,16 @@
-"""``python -m batchmeans`` runs the command."""
+"""The program that ``batchmeans`` and ``python -m batchmeans`` start."""
 
+import gc
 import sys
 
 from batchmeans.command import main
 
-if __name__ == "__main__":
+
+def run() -> None:
+    """Run the command, and exit."""
+    gc.freeze()  # not sweeping the imported modules at exit saves a fifth of a small job's time
     sys.exit(main())
+
+
+if __name__ == "__main__":
+    run()

@@ -13,8 +13,8 @@ from batchmeans._checks import Floats
 from batchmeans.estimators import OBM
 from batchmeans.prewhitening import Prewhitened
 
-MOST_CELLS = 2**18
-"""A longer series is first averaged into this many cells, which become the batches' shift."""
+FEWEST_CELLS = 2**17
+"""A very long series is averaged into cells, at least this many. A batch then starts at each."""
 
 _MOST_COEFFICIENTS = 5
 _FEWEST_BATCHES = 24

@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -13,11 +14,22 @@ from numpy.typing import ArrayLike, NDArray
 from batchmeans import _checks
 from batchmeans._checks import Floats
 
-BLOCK = 2**16
+BLOCK = 2**17
 """Observations handled at a time: few enough to stay in the processor's cache."""
 
-_BLOCKS_PER_THREAD = 8
+_DOT = 2**13  # a longer dot product would make the linear algebra library start its own threads
+_SHARES = 16
 _MOST_THREADS = 4
+_WORTH_THREADS = 0.005  # seconds for one share; a quicker pass is over before threads pay
+
+# The GNU C library hands freed memory back to the system until it has seen one large array come
+# and go. Without this one, every block's temporary arrays are fetched afresh, at several times the
+# cost of the arithmetic.
+np.empty(16 * BLOCK)
+
+
+class OutOfRange(ValueError):
+    """Finite values whose sums or squares do not fit in a float."""
 
 
 class Series:
@@ -32,21 +44,21 @@ class Series:
         self.name = name
         self.n: int = self.values.shape[-1]
         self.origin = self.values[..., :1]
-        self.mean_offset = self.sum_over_batches(lambda z: z.sum(axis=-1)) / self.n
+        self.mean_offset = self._total() / self.n
         if not np.isfinite(self.mean_offset).all():
             _checks.finite(self.values, name)
             raise self._out_of_range("large")
 
-    @classmethod
-    def single(cls, y: ArrayLike, name: str = "y") -> "Series":
-        """The same, for input that must be one series."""
-        series = cls(y, name)
-        if series.values.ndim != 1:
+    def _total(self) -> Floats:
+        return self.sum_over_batches(lambda z: np.einsum("...i->...", z))
+
+    def require_one(self) -> None:
+        """Raise unless this is a single series."""
+        if self.values.ndim != 1:
             raise ValueError(
-                f"{name} must be one series, not an array of shape {series.values.shape}; "
+                f"{self.name} must be one series, not an array of shape {self.values.shape}; "
                 "pass one series at a time"
             )
-        return series
 
     def offsets(self, start: int, stop: int) -> Floats:
         """Observations ``start`` to ``stop``, less the first observation, in a new array."""
@@ -71,8 +83,8 @@ class Series:
                 raise self._out_of_range("small")
         return float(estimate) if np.ndim(estimate) == 0 else estimate
 
-    def _out_of_range(self, size: str) -> ValueError:
-        return ValueError(
+    def _out_of_range(self, size: str) -> OutOfRange:
+        return OutOfRange(
             f"the values of {self.name} are too {size}: the result does not fit in a float. "
             "Rescale them, or use analyze, which does"
         )
@@ -98,7 +110,7 @@ def batch_count(n: int, m: int, step: int) -> int:
 def sum_over_blocks(function: Callable[[int, int], Any], n: int, m: int, step: int) -> Floats:
     """Add up ``function(start, stop)`` over stretches that together hold each batch once.
 
-    Long series are shared among threads, since NumPy releases the interpreter's lock. The parts
+    Slow passes are shared among threads, since NumPy releases the interpreter's lock. The parts
     are added in order, so the number of threads never changes the result.
     """
     count = batch_count(n, m, step)
@@ -113,40 +125,23 @@ def sum_over_blocks(function: Callable[[int, int], Any], n: int, m: int, step: i
         return total
 
     firsts = range(0, count, per_block)
-    if len(firsts) < 2 * _BLOCKS_PER_THREAD:
+    if len(firsts) < _SHARES:
         return np.asarray(share(firsts))
-    size = math.ceil(len(firsts) / _MOST_THREADS)
+    size = math.ceil(len(firsts) / _SHARES)
     shares = [firsts[i : i + size] for i in range(0, len(firsts), size)]
+    began = time.perf_counter()
+    total = share(shares.pop(0))
+    if time.perf_counter() - began < _WORTH_THREADS:
+        return np.asarray(sum(map(share, shares), total))
     with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as pool:
-        return np.asarray(sum(pool.map(share, shares)))
-
-
-def centres(runs: Sequence[Series]) -> list[float]:
-    """The common mean of several series, as an offset from each one's first observation."""
-    gaps = [float(subtract(run.origin, runs[0].origin)[0]) for run in runs]
-    means = [gap + float(run.mean_offset) for gap, run in zip(gaps, runs, strict=True)]
-    common = float(np.average(means, weights=[run.n for run in runs]))
-    return [common - gap for gap in gaps]
-
-
-def cell_means(runs: Sequence[Series], cell: int) -> list[Floats]:
-    """Each series' means of whole groups of ``cell`` observations, less the common mean."""
-
-    def of(run: Series, centre: float) -> Floats:
-        means = np.empty(run.n // cell)
-
-        def fill(start: int, stop: int) -> float:
-            means[start // cell : stop // cell] = batch_sums(run.offsets(start, stop), cell, cell)
-            return 0.0
-
-        sum_over_blocks(fill, run.n, cell, cell)
-        return means / cell - centre
-
-    return [of(run, centre) for run, centre in zip(runs, centres(runs), strict=True)]
+        return np.asarray(sum(pool.map(share, shares), total))
 
 
 def batches(z: NDArray[Any], m: int, step: int) -> NDArray[Any]:
-    """A read-only view with one batch in each row."""
+    """A view with one batch in each row."""
+    if step == m:
+        count = z.shape[-1] // m
+        return z[..., : count * m].reshape(*z.shape[:-1], count, m)
     return sliding_window_view(z, m, axis=-1)[..., ::step, :]
 
 
@@ -160,26 +155,28 @@ def batch_sums(z: Floats, m: int, step: int = 1) -> Floats:
     if group > 1:
         return batch_sums(batch_sums(z, group, group), m // group, step // group)
     # Each sum is the one before, plus the value that enters, less the value that leaves.
-    count = z.shape[-1] - m + 1
-    changes = np.empty((*z.shape[:-1], count))
-    changes[..., 0] = z[..., :m].sum(axis=-1)
-    np.subtract(z[..., m:], z[..., :-m], out=changes[..., 1:])
-    return _running_total(changes)[..., ::step]
+    return running_total(z[..., :m].sum(axis=-1), z[..., m:] - z[..., :-m])[..., ::step]
 
 
-def _running_total(x: Floats) -> Floats:
-    """``np.cumsum`` at twice the speed.
+def running_total(first: Floats, changes: Floats) -> Floats:
+    """``first``, and then its value after each change: ``np.cumsum`` at twice the speed.
 
     Each addition must wait for the last. Stepping two places at a time gives two independent
     chains, and these advance together as the real and imaginary parts of complex numbers.
     """
-    count = x.shape[-1]
-    pairs = np.empty((*x.shape[:-1], count + count % 2))
-    pairs[..., 0], pairs[..., count:] = x[..., 0], 0
-    np.add(x[..., 1:], x[..., :-1], out=pairs[..., 1:count])
-    return np.cumsum(pairs.view(complex), axis=-1).view(float)[..., :count]
+    count = changes.shape[-1] + 1
+    pairs = np.empty((*changes.shape[:-1], count + count % 2))
+    pairs[..., 0], pairs[..., count:] = first, 0
+    pairs[..., 1] = first + changes[..., :1].sum(axis=-1)
+    np.add(changes[..., 1:], changes[..., :-1], out=pairs[..., 2:count])
+    np.cumsum(pairs.view(complex), axis=-1, out=pairs.view(complex))
+    return pairs[..., :count]
 
 
 def sum_of_squares(z: Floats) -> Floats:
     """The sum of squares along the last axis, with no temporary array."""
-    return np.asarray(np.einsum("...i,...i->...", z, z))
+    if z.shape[-1] <= _DOT:
+        return np.asarray(np.einsum("...i,...i->...", z, z))
+    pieces = batches(z, _DOT, _DOT)
+    rest = z[..., pieces.shape[-2] * _DOT :]
+    return np.asarray(np.vecdot(pieces, pieces).sum(axis=-1) + sum_of_squares(rest))

@@ -81,6 +81,9 @@ def observations(y: ArrayLike, name: str = "y") -> NDArray[Any]:
 
 def chunk(values: ArrayLike) -> Floats:
     """Return one number, or one series of any length, as an array of finite floats."""
+    if type(values) is np.ndarray and values.dtype == float and values.ndim == 1:
+        finite(values, "values")  # the common case, with nothing else to check
+        return values
     if np.shape(values) == (0,):
         return np.zeros(0)
     is_number = isinstance(values, numbers.Number | np.generic | np.ndarray) and not np.ndim(values)
@@ -95,9 +98,9 @@ def chunk(values: ArrayLike) -> Floats:
 
 def finite(values: NDArray[Any], name: str = "y") -> None:
     """Raise at the first NaN or infinity."""
-    bad = ~np.isfinite(values)
-    if bad.any():
-        where = _position(bad)
+    good = np.isfinite(values)
+    if not good.all():
+        where = _position(~good)
         raise ValueError(
             f"{name} has {values[where]} at position {where}; every value must be finite "
             "(NaN and infinity are never dropped)"

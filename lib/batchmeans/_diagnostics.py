@@ -76,14 +76,14 @@ class Start(NamedTuple):
 
     first: tuple[float, float]
     early: tuple[float, float]
+    length: int  # of that tenth; a very short run is given none
 
-
-def start_and_rest(y: Floats) -> tuple[Start, tuple[float, float]]:
-    """The start of a run, and the range of the rest. A very short run is all rest."""
-    tenth = len(y) // 10 if len(y) >= _FEWEST_OBSERVATIONS else 0
-    parts = y[: max(1, min(_FIRST_VALUES, tenth // 2))], y[: max(1, tenth)], y[tenth:]
-    first, early, rest = ((float(part.min()), float(part.max())) for part in parts)
-    return Start(first, early), rest
+    @classmethod
+    def of(cls, y: Floats) -> "Start":
+        tenth = len(y) // 10 if len(y) >= _FEWEST_OBSERVATIONS else 0
+        parts = y[: max(1, min(_FIRST_VALUES, tenth // 2))], y[: max(1, tenth)]
+        first, early = ((float(part.min()), float(part.max())) for part in parts)
+        return cls(first, early, tenth)
 
 
 def wild_start(start: Start, low: float, high: float) -> list[str]:

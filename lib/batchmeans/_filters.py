@@ -88,7 +88,7 @@ def _autoregressions(r: Floats) -> list[Candidate]:
     # The variance of Σ a_j is v·1'Γ⁻¹1/n, and 1'Γ⁻¹1 is the sum of 1/σ² over the lower orders.
     sigma2 = variances / np.array([1 - a.sum() for a in coefficients]) ** 2
     uncertainty = 4 * sigma2 * (np.cumsum(1 / sigma2) - 1 / sigma2)
-    rows = zip(coefficients, variances, sigma2, uncertainty, strict=True)
+    rows = zip(coefficients, variances.tolist(), sigma2.tolist(), uncertainty.tolist(), strict=True)
     return [Candidate(a, 0.0, v, s, u) for a, v, s, u in rows]
 
 
@@ -99,8 +99,8 @@ def _with_memory(r: Floats, theta: Floats, bases: list[Candidate]) -> list[Candi
     cross = np.empty((most + 1, len(theta)))
     for i, t in enumerate(theta):
         later = r[1 : int(20 / (1 - abs(t)))]
-        powers = np.full(len(later) - 1, t).cumprod()
-        cross[0, i] = later[0] + np.einsum("i,i", later[1:], powers)
+        powers = np.outer(t ** np.arange(0, len(later), 128), t ** np.arange(128))  # t⁰, t¹, ...
+        cross[0, i] = np.einsum("i,i", later, powers.ravel()[: len(later)])
     for h in range(most):
         cross[h + 1] = r[h] + theta * cross[h]
     own = (r[0] + 2 * theta * cross[0]) / (1 - theta**2)

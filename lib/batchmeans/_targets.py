@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from batchmeans import _checks, _diagnostics
-from batchmeans._blocks import Series, centres, sum_of_squares
+from batchmeans import _cells, _diagnostics
+from batchmeans._blocks import OutOfRange
+from batchmeans._cells import Run
 from batchmeans._checks import Floats
 from batchmeans.batch_statistics import quantile_rank
 from batchmeans.result import SkewedEnds, _Ends
@@ -19,19 +20,29 @@ STATISTICS = ("mean", "variance", "quantile")
 class Data:
     """Checked runs, held in a ``unit`` in which even their eighth powers fit in a float."""
 
-    def __init__(self, runs: list[NDArray[Any]], names: list[str]) -> None:
-        self.runs, self.n = runs, sum(map(len, runs))
-        self.starts, ranges = zip(*map(_diagnostics.start_and_rest, runs), strict=True)
-        self.low, self.high = float(np.min(ranges)), float(np.max(ranges))  # past the first tenth
-        size = float(np.abs([*ranges, *(start.early for start in self.starts)]).max())
-        if not math.isfinite(size):
-            for run, name in zip(runs, names, strict=True):
-                _checks.finite(run, name)
-        self.unit = 1.0 if size == 0 or 1e-15 < size < 1e20 else 2.0 ** (math.frexp(size)[1] - 1)
-        self.series = [Series(run if self.unit == 1 else run / self.unit) for run in runs]
-        self.mean = float(self.series[0].origin[0]) + centres(self.series)[0]
+    def __init__(self, runs: list[NDArray[Any]], names: list[str], cell: int) -> None:
+        self.runs, self.n, self.cell = runs, sum(map(len, runs)), cell
+        self.starts = [_diagnostics.Start.of(run) for run in runs]
+        self.unit = 1.0
+        try:
+            self.series = self._reduce(runs, names)
+            ends = [(run.low, run.high) for run in self.series]
+        except OutOfRange:
+            ends = [(float(run.min()), float(run.max())) for run in runs]
+        size = float(np.abs([*ends, *(start.early for start in self.starts)]).max())
+        if size and not 1e-15 < size < 1e20:
+            self.unit = 2.0 ** (math.frexp(size)[1] - 1)
+            self.series = self._reduce([run / self.unit for run in runs], names)
+        # The range of the values after each run's start:
+        self.low = min(run.low for run in self.series) * self.unit
+        self.high = max(run.high for run in self.series) * self.unit
+        self.mean = _cells.mean(self.series)
         self.changes = count_changes(runs)
         self.constant = self.changes == 0 and len({run[0] for run in runs}) == 1
+
+    def _reduce(self, runs: list[NDArray[Any]], names: list[str]) -> list[Run]:
+        parts = zip(runs, names, self.starts, strict=True)
+        return [Run(run, self.cell, name, start.length) for run, name, start in parts]
 
 
 class Mean:
@@ -62,10 +73,10 @@ class Variance(Mean):
 
     def __init__(self, data: Data) -> None:
         self.data = data
-        pairs = zip(data.series, centres(data.series), strict=True)
-        self.series = [Series((run.offsets(0, run.n) - centre) ** 2) for run, centre in pairs]
+        pairs = zip(data.series, _cells.centres(data.series), strict=True)
+        self.series = [Run((run.offsets(0, run.n) - c) ** 2, data.cell) for run, c in pairs]
         self.unit = data.unit * data.unit * (data.n / (data.n - 1))
-        average = float(self.series[0].origin[0]) + centres(self.series)[0]
+        average = _cells.mean(self.series)
         self.estimate = average * self.unit if average else 0.0
         if average and not 1e-300 < self.estimate < 1e305:
             raise ValueError(
@@ -92,7 +103,7 @@ class Quantile(Mean):
         self.estimate = float(self.ordered[self.rank])
         # If the quantile is the largest value, every value is up to it: count those below.
         below = np.less if self.estimate == self.ordered[-1] else np.less_equal
-        self.series = [Series(below(run, self.estimate)) for run in data.runs]
+        self.series = [Run(below(run, self.estimate), data.cell) for run in data.runs]
 
     def precision(self, error: float, skewness: float) -> tuple[float, _Ends]:
         ends = _RankEnds(self.ordered, self.rank, error * self.data.n)
@@ -111,15 +122,6 @@ def of(data: Data, statistic: str, q: float | None) -> Mean:
     if q is not None:
         return Quantile(data, q)
     return Variance(data) if statistic == "variance" else Mean(data)
-
-
-def variance(series: list[Series]) -> float:
-    """The sample variance of all the runs together."""
-
-    def squares(run: Series, centre: float) -> float:
-        return float(run.sum_over_batches(lambda z: sum_of_squares(np.subtract(z, centre, out=z))))
-
-    return sum(map(squares, series, centres(series))) / (sum(run.n for run in series) - 1)
 
 
 def count_changes(runs: list[NDArray[Any]]) -> int:

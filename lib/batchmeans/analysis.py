@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from batchmeans import _automatic, _checks, _diagnostics, _targets
-from batchmeans._blocks import Series, batch_sums, cell_means, centres
+from batchmeans import _automatic, _cells, _checks, _diagnostics, _targets
+from batchmeans._blocks import batch_sums
+from batchmeans._cells import Run, centred_cells
 from batchmeans._picture import Picture
 from batchmeans.result import Result, Results
 from batchmeans.warmup import mser
@@ -134,17 +135,18 @@ def _analyze(
         raise ValueError(
             f"{named[0][0]} has 1 observation to use; a standard error needs at least 2"
         )
-    data = _targets.Data(runs, [name for name, _ in named])
+    longest = max(map(len, runs))
+    cell = max(1, min(n // _automatic.FEWEST_CELLS, longest // 64))
+    data = _targets.Data(runs, [name for name, _ in named], cell)
     target = _targets.of(data, statistic, q)
 
-    series, longest = target.series, max(map(len, runs))
-    cell = min(math.ceil(n / _automatic.MOST_CELLS), max(1, longest // 64))
-    cells = [run for run in cell_means(series, cell) if len(run)]
+    series = target.series
+    cells = centred_cells(series)
     choice = _automatic.choose(cells, cell)
     variance, dof = choice.sigma2 / n, choice.degrees_of_freedom
     method = _describe(choice, target.applied_to, len(runs))
 
-    between = _between_runs(series, choice)
+    between = _between_runs(series)
     if between:
         warnings.append(
             "The runs disagree by more than the variation within them explains. The standard error "
@@ -155,12 +157,12 @@ def _analyze(
         if between > variance:
             variance, method = between, f"the scatter of {len(runs)} runs' means{target.applied_to}"
 
-    spread = _targets.variance(series)
+    spread = _cells.variance(series)
     size = spread / variance if variance else math.inf if spread else n
     error, ends = target.precision(math.sqrt(variance), choice.skewness)
     # The trace is the data themselves, averaged down to a length that can be drawn.
     group = max(1, min(math.ceil(n / _TRACE), longest // 16) // cell)
-    fine = cells if series is data.series else cell_means(data.series, cell)
+    fine = cells if series is data.series else centred_cells(data.series)
     traces = [batch_sums(run, group, group) / group for run in fine if len(run) >= group]
     if data.constant:
         warnings.append(_diagnostics.CONSTANT)
@@ -210,20 +212,15 @@ def _without_warmup(
     return [run[d:] for (_, run), d in zip(named, deleted, strict=True)], deleted, warnings
 
 
-def _between_runs(series: list[Series], choice: _automatic.Choice) -> float | None:
+def _between_runs(series: list[Run]) -> float | None:
     """The variance of the pooled mean that the runs' scatter implies, if the runs disagree."""
     if len(series) < 2 or all(run.n == 1 for run in series):
         return None
-    sizes = np.array([run.n for run in series])
-    gaps = np.array([float(run.mean_offset) for run in series]) - centres(series)
-    scatter = float(sizes @ gaps**2) / (len(series) - 1)
+    scatter = _cells.scatter(series) / (len(series) - 1)
     # The pooled fit takes a disagreement for slow correlation. Judge by each run's own mean.
-    cell = choice.estimator.estimator.shift
-    within = _automatic.choose(
-        [c for run in series for c in cell_means([run], cell) if len(c)], cell
-    )
+    within = _automatic.choose([c for run in series for c in centred_cells([run])], series[0].cell)
     critical = special.fdtri(len(series) - 1, within.degrees_of_freedom, 1 - _DISAGREEMENT_RATE)
-    return scatter / sizes.sum() if scatter > critical * within.sigma2 else None
+    return scatter / sum(run.n for run in series) if scatter > critical * within.sigma2 else None
 
 
 def _describe(choice: _automatic.Choice, applied_to: str, runs: int) -> str:

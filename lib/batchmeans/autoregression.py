@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # its slow submodules load on first use
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from batchmeans import _checks
 from batchmeans._blocks import Series, sum_over_blocks
@@ -68,7 +68,7 @@ def levinson_durbin(autocovariances: ArrayLike) -> Orders:
     coefficients, variances = [np.zeros(0)], [1.0]
     for p in range(1, len(rho)):
         a = coefficients[-1]
-        last = (rho[p] - a @ rho[p - 1 : 0 : -1]) / variances[-1]
+        last = float(rho[p] - a.dot(rho[p - 1 : 0 : -1])) / variances[-1]
         variance = variances[-1] * (1 - last**2)
         if variance < -1e-6:
             raise ValueError(
@@ -77,7 +77,7 @@ def levinson_durbin(autocovariances: ArrayLike) -> Orders:
             )
         if variance < _PREDICTABLE:
             break
-        coefficients.append(np.append(a - last * a[::-1], last))
+        coefficients.append(np.concatenate([a - last * a[::-1], [last]]))
         variances.append(variance)
     return Orders(tuple(coefficients), given[0] * np.array(variances))
 
@@ -111,7 +111,8 @@ def fit(y: ArrayLike, largest_order: int | None = None) -> ARMA:
 
 def one_series(y: ArrayLike) -> Series:
     """Return ``y`` if it is a single series of at least two finite numbers."""
-    series = Series.single(y)
+    series = Series(y)
+    series.require_one()
     if series.n < 2:
         raise ValueError("y has 1 observation; it needs at least 2")
     return series
@@ -132,7 +133,7 @@ def _autocovariances(series: Series, lags: int) -> Floats:
         first = z[: len(z) - lags]
         if lags <= _MOST_DIRECT_LAGS:
             return np.asarray(np.correlate(z, first), float)
-        return np.asarray(signal.fftconvolve(z, first[::-1], "valid"), float)
+        return np.asarray(scipy.signal.fftconvolve(z, first[::-1], "valid"), float)
 
     # Each observation starts a batch of lags + 1 values, with zeros past the end of the series.
     covariances = sum_over_blocks(products, series.n + lags, lags + 1, 1) / series.n

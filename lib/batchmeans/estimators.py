@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from batchmeans import _checks, weights
+from batchmeans import _blocks, _checks, weights
 from batchmeans._blocks import Series, batch_count, batch_sums, batches, sum_of_squares
 from batchmeans._checks import Floats
 
@@ -222,6 +222,20 @@ class OBM(_Batching):
         _checks.fits("OBM", self.m, n, self.m + 1, n - 1)
         b = batch_count(n, self.m, self.shift)
         return _Layout(self.shift, b, n, self.m / ((n - self.m) * b))
+
+    def _estimate(self, series: Series) -> Floats:
+        m, scale = self.m, self._layout(series.n).scale
+        if self.shift > 1 or m == 1:
+            return super()._estimate(series)
+
+        def squares(start: int, stop: int) -> Floats:
+            # The mean cancels from the change between two batches, so only the first is centred.
+            y = series.values[..., start:stop]
+            first = series.offsets(start, start + m).sum(axis=-1) - m * series.mean_offset
+            changes = _blocks.subtract(y[..., m:], y[..., :-m])
+            return sum_of_squares(_blocks.running_total(first, changes))
+
+        return scale / m**2 * _blocks.sum_over_blocks(squares, series.n, m, 1)
 
 
 @dataclass(frozen=True, repr=False)

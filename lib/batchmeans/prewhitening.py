@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import signal
+from scipy.linalg import lapack
 
 from batchmeans import _checks
-from batchmeans._blocks import Series, batch_sums, cell_means, sum_of_squares
+from batchmeans._blocks import batch_sums, sum_of_squares
+from batchmeans._cells import Run, centred_cells
 from batchmeans._checks import Floats
 from batchmeans.estimators import OBM
 
@@ -55,16 +56,14 @@ class Prewhitened:
 
         Runs are centred on their common mean. Neither the filter nor a batch crosses their ends.
         """
-        series = [Series.single(run) for run in runs]
         cell = math.gcd(self.estimator.m, self.estimator.shift, self.lag)
+        series = [Run(run, cell) for run in runs]
         longest = max((each.n for each in series), default=0)
         needed = self.estimator.m + cell + len(self.ar) * self.lag
         if longest < needed:
             raise ValueError(f"{self!r} needs a run of {needed} observations, not {longest}")
         n = sum(each.n for each in series)
-        return float(
-            series[0].checked(np.asarray(self._of_cells(cell_means(series, cell), cell) / n))
-        )
+        return float(series[0].checked(np.asarray(self._of_cells(centred_cells(series), cell) / n)))
 
     def _of_cells(self, cells: Sequence[Floats], cell: int) -> float:
         """The estimate of σ², from each run's centred means of ``cell`` observations."""
@@ -79,9 +78,15 @@ class Prewhitened:
         return cell * n * m / (n - m) * float(sum_of_squares(means)) / len(means) / gain**2
 
     def _filter(self, x: Floats, lag: int) -> Floats:
-        # With one column for each remainder modulo the lag, the filter runs down the columns.
-        columns = np.pad(x, (0, -len(x) % lag)).reshape(-1, lag)
-        a, b = np.r_[1.0, self.ma, 0.0], np.r_[1.0, -np.array(self.ar)]
-        return np.asarray(
-            signal.lfilter(b, a, columns, axis=0).ravel()[len(self.ar) * lag : len(x)]
-        )
+        past = len(self.ar) * lag
+        out = np.zeros(len(x) + -len(x) % lag)
+        out[: len(x)] = x
+        for j, a in enumerate(self.ar, 1):
+            out[j * lag : len(x)] -= a * x[: -j * lag]
+        if self.ma:
+            # The recursion is a banded triangular system, with a column for each remainder modulo
+            # the lag. SciPy's lfilter does the same, but takes the command a second to import.
+            columns = out.reshape(-1, lag)
+            bands = np.tile([1.0, *self.ma], (len(columns), 1)).T
+            out = lapack.dtbtrs(bands, columns, uplo="L", diag="U")[0].ravel()
+        return out[past : len(x)]

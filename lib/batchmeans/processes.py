@@ -9,8 +9,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy  # its slow submodules load on first use
 from numpy.typing import ArrayLike
-from scipy import linalg, signal, special
+from scipy import linalg, special
 
 from batchmeans import _checks
 from batchmeans._checks import Floats, Seed
@@ -142,7 +143,7 @@ class ARMA(Process):
         rho[0] = 1
         for start in range(1, n, 1024):
             piece = rho[start : start + 1024]
-            piece[:], state = signal.lfilter(self._b, self._a, piece, zi=state)
+            piece[:], state = scipy.signal.lfilter(self._b, self._a, piece, zi=state)
             if np.abs(state).max() < 1e-100:  # the rest is zero, and slow to compute
                 break
         return rho
@@ -157,7 +158,7 @@ class ARMA(Process):
         state = rng.standard_normal((*shape[:-1], len(self._a) - 1)) @ self._state_factor
         y = rng.standard_normal(shape)
         if any(self.ar) or any(self.ma):
-            y = signal.lfilter(self._b, self._a, y, zi=state)[0]
+            y = scipy.signal.lfilter(self._b, self._a, y, zi=state)[0]
         y *= math.sqrt(self.variance / self._gain)
         y += self.mean
         return y

@@ -149,7 +149,7 @@ class _Sums:
         self.levels = [_Level(1)]
         # For the warnings and the figure:
         self.trace, self.trace_cell, self._unfinished = np.zeros(0), 1, 0.0
-        self.start = _diagnostics.Start((0, 0), (0, 0))
+        self.start = _diagnostics.Start((0, 0), (0, 0), 0)
         self.low, self.high = math.inf, -math.inf
         self.changes, self._last = 0, 0.0
 
@@ -216,7 +216,8 @@ class _Sums:
 
     def _watch(self, y: Floats, low: float, high: float) -> None:
         if self.n == 0:
-            self.start, (low, high) = _diagnostics.start_and_rest(y)
+            self.start = _diagnostics.Start.of(y)
+            low, high = float(y[self.start.length :].min()), float(y[self.start.length :].max())
             self._last = float(y[0])
         self.low, self.high = min(self.low, low), max(self.high, high)
         if self.changes < _diagnostics.FEWEST_CHANGES:

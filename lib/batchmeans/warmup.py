@@ -19,7 +19,9 @@ def mser(y: ArrayLike, m: int = 5) -> int:
     >>> mser([9] * 10 + [0, 1] * 45)
     10
     """
-    values, m = Series.single(y).values, _checks.integer("m", m)
+    series = Series(y)
+    series.require_one()
+    values, m = series.values, _checks.integer("m", m)
     if len(values) < 4 * m:
         return 0
     # Measured from the last value, and added up from the end, a wild start costs no digits.

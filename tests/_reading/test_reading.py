@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from batchmeans._reading import Options, read, source, text
+from batchmeans._reading import Options, plain, read, source, text
 
 RNG = np.random.default_rng(1)
 DATA = {"wait é": RNG.normal(1500, 900, 60).round(4), "queue": RNG.normal(size=60).round(2)}
@@ -16,9 +16,12 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 SPACED = BODY.replace(",", "  ")
 
 
-@pytest.fixture(params=[100, text._CHUNK], ids=["in chunks", "whole"])
+@pytest.fixture(params=["whole", "in chunks", "by the short cut"])
 def load(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(text, "_CHUNK", request.param)
+    if request.param == "in chunks":
+        monkeypatch.setattr(text, "_CHUNK", 100)
+    if request.param == "by the short cut":
+        monkeypatch.setattr(plain, "_HEAD", 200)
 
     def load(content, **options):
         path = tmp_path / "data"
@@ -195,3 +198,17 @@ def test_past_the_size_limit_it_points_to_stream(content, load, monkeypatch):
     monkeypatch.setattr(source, "LARGEST", 500)
     with pytest.raises(ValueError, match="Stream"):
         load(content)
+
+
+def test_the_short_cut_takes_clean_files_only(tmp_path, monkeypatch):
+    monkeypatch.setattr(plain, "_HEAD", 200)
+
+    def short_cut(content):
+        (tmp_path / "data").write_bytes(content.encode())
+        return plain.read(str(tmp_path / "data"), Options())
+
+    for clean in (CLEAN, GERMAN, "A title\n\n" + CLEAN, CLEAN.replace("\n", "\r\n")):
+        assert output(short_cut(clean)) == {name: list(x) for name, x in DATA.items()}
+    for row in ("", "# note", "1.5,", "1.5,inf", "1.5,oops", "1,2,3", "1.5,2\0\0", "Total,7"):
+        assert short_cut(with_row(50, row)) is None
+    assert short_cut(CLEAN[:-2]) is None

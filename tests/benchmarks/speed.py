@@ -1,5 +1,7 @@
 """Time and memory, beside other tools in the same run. Use a machine that is otherwise idle."""
 
+import compileall
+import os
 import pickle
 import subprocess
 import sys
@@ -86,16 +88,22 @@ def stream_state(y: Floats) -> int:
 
 
 def command(y: Floats, folder: Path) -> dict[str, float]:
-    """Whole processes, start-up included, on a file of ten million rows."""
+    """Whole processes, start-up included, on files of ten million rows."""
     import polars
 
+    compileall.compile_dir(Path(bm.__file__).parent, quiet=1)  # as installing it would
+    files: dict[str, dict[str, Any]] = {
+        "1 column": {"a": y},
+        "3 columns": {"a": y, "b": y[::-1], "c": y**2},
+        "a text column and 1 other": {"state": np.where(y > 0, "busy", "idle"), "a": y},
+        "1 column, cut off": {"a": y},
+    }
     tasks = {}
-    for label, columns in [
-        ("1 column", {"a": y}),
-        ("3 columns", {"a": y, "b": y[::-1], "c": y**2}),
-    ]:
-        path = str(folder / f"{len(columns)}.csv")
+    for label, columns in files.items():
+        path = str(folder / f"{label}.csv")
         polars.DataFrame(columns).write_csv(path)
+        if label.endswith("cut off"):
+            os.truncate(path, os.path.getsize(path) - 12)
         programs = {
             "batchmeans": ["-m", "batchmeans", path],
             "read_csv": ["-c", f"import pandas; pandas.read_csv({path!r})"],

@@ -2,14 +2,14 @@
 
 ``source`` turns a file into text or an array, ``layout`` works out how the text is arranged,
 ``numbers`` knows how numbers are spelled, ``text`` hands the rows to pandas, and ``table`` is what
-comes out.
+comes out. ``plain`` is a short cut for large, clean files.
 """
 
 import io
 
 import numpy as np
 
-from batchmeans._reading import source, text
+from batchmeans._reading import layout, plain, source, text
 from batchmeans._reading.table import Column, Options, Table
 
 __all__ = ["Column", "Options", "Table", "read"]
@@ -17,6 +17,8 @@ __all__ = ["Column", "Options", "Table", "read"]
 
 def read(path: str, options: Options) -> Table:
     """The table in a file, or on standard input if ``path`` is ``"-"``."""
+    if table := plain.read(path, options):
+        return table
     notes: list[str] = []
     raw = source.load(path, notes)
     if raw.startswith(b"\x93NUMPY"):
@@ -24,7 +26,8 @@ def read(path: str, options: Options) -> Table:
     if raw.startswith(b"PK\x03\x04"):
         raw = source.worksheet(raw, options.sheet, notes)
         options = options._replace(separator="\t", encoding=None)
-    return Table(text.columns(source.decode(raw, options.encoding, notes), options, notes), notes)
+    raw = source.decode(raw, options.encoding, notes)
+    return Table(text.columns(raw, layout.detect(raw, options, notes), notes), notes)
 
 
 def _array_columns(raw: bytes, notes: list[str]) -> list[Column]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,11 +42,16 @@ class Column:
         values = np.asarray(array, float) if numeric else np.full(len(array), np.nan)
         return cls(name, values, lambda: array, lambda row: f"row {row + 1}")
 
+    @cached_property
+    def is_finite(self) -> bool:
+        """Whether every cell is a finite number."""
+        return bool(np.isfinite(self.values).all())
+
     def problem(self) -> str | None:
         """The first cell that is not a finite number, if there is one."""
-        bad = np.flatnonzero(~np.isfinite(self.values))
-        if not bad.size:
+        if self.is_finite:
             return None
+        bad = np.flatnonzero(~np.isfinite(self.values))
         cell = str(self.cells()[bad[0]])
         what = f"{cell[:40]!r} is not a finite number" if cell else "the value is missing"
         others = f" (the first of {bad.size:,} such cells)" if bad.size > 1 else ""
@@ -53,7 +59,7 @@ class Column:
 
     def reason_to_skip(self) -> str | None:
         """Why this does not look like simulation output, if it does not."""
-        numbers = int(np.count_nonzero(~np.isnan(self.values)))
+        numbers = len(self.values) - (0 if self.is_finite else int(np.isnan(self.values).sum()))
         if 2 * numbers <= len(self.values):
             cells = np.char.lower(self.cells().astype(str))
             words = (

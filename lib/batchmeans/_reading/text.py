@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from batchmeans._checks import Floats
 from batchmeans._reading import layout, numbers
 from batchmeans._reading.layout import Layout
-from batchmeans._reading.table import Column, Options
+from batchmeans._reading.table import Column
 
 _CHUNK = 2**22  # bytes; pandas parses chunks in parallel
 # Older versions of pandas read 17 digits, and count leading zeros among them.
-_LOSES_DIGITS = pd.read_csv(io.StringIO("x\n0.00000000000000000001"))["x"][0] == 0
+LOSES_DIGITS = pd.read_csv(io.StringIO("x\n0.00000000000000000001"))["x"][0] == 0
 _COMMENT_LINE = re.compile(f"(?m)^{layout.COMMENT}.*".encode())
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|summe|gesamt|mittelwert)\W*", re.I)
 
@@ -34,9 +34,8 @@ class _BadLine(Exception):
     """A line, counted from 0 within its chunk, that does not fit the others."""
 
 
-def columns(text: bytes, options: Options, notes: list[str]) -> list[Column]:
-    """The columns of a UTF-8 text."""
-    found = layout.detect(text, options, notes)
+def columns(text: bytes, found: Layout, notes: list[str]) -> list[Column]:
+    """The columns of a UTF-8 text that has this layout."""
     end = _end_of_data(text, found, notes)
     with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
         jobs = [pool.submit(_parse, text, part, found) for part in _parts(text, found.offset, end)]
@@ -123,21 +122,28 @@ def _read_wide(text: bytes, found: Layout, width: int) -> pd.DataFrame:
         raise _BadLine(line, unclosed if "EOF" in str(error) else _misfit("more", found)) from error
 
 
+def dialect(found: Layout) -> dict[str, Any]:
+    """The options with which pandas reads each line as a row, and only empty cells as NaN."""
+    return {
+        "sep": r"\s+" if found.separator == " " else found.separator,
+        "decimal": found.decimal if found.decimal != found.separator else "\x01",
+        "header": None,
+        "skip_blank_lines": False,
+        "keep_default_na": False,
+        "na_values": [""],
+    }
+
+
 def _read_csv(text: bytes, found: Layout, width: int) -> pd.DataFrame:
     # A full first line stops pandas from guessing the width, or an index, from the data.
     zeros = found.separator.join("0" * width).encode() + b"\n"
     small = found.decimal.encode() + b"00000000"
     frame: pd.DataFrame = pd.read_csv(
         io.BytesIO(zeros + text),
-        sep=r"\s+" if found.separator == " " else found.separator,
-        decimal=found.decimal if found.decimal != found.separator else "\x01",
-        header=None,
-        skip_blank_lines=False,
         skipinitialspace=found.separator != "\t",
-        keep_default_na=False,
-        na_values=[""],
         low_memory=False,
-        dtype=str if _LOSES_DIGITS and small in text else None,
+        dtype=str if LOSES_DIGITS and small in text else None,
+        **dialect(found),
     )
     return frame.iloc[1:].reset_index(drop=True)
 

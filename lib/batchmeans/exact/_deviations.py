@@ -6,7 +6,7 @@ This structure gives traces without any n × n matrix.
 """
 
 import numpy as np
-from scipy import signal
+import scipy  # its slow submodules load on first use
 
 from batchmeans._blocks import batch_sums
 from batchmeans._checks import Floats
@@ -67,9 +67,9 @@ class DeviationCovariance:
             return float(np.sum(self.matrix() ** 2))
         row_marks, column_marks = np.zeros(len(lag) - self._zero), np.zeros(self._zero + 1)
         row_marks[self._row_starts] = column_marks[self._column_starts] = 1
-        pairs = np.rint(signal.fftconvolve(row_marks, column_marks[::-1]))
-        row_sums = signal.fftconvolve(lag, column_marks, "valid")[self._row_starts]
-        column_sums = signal.fftconvolve(lag[::-1], row_marks, "valid")[self._column_starts]
+        pairs = np.rint(scipy.signal.fftconvolve(row_marks, column_marks[::-1]))
+        row_sums = scipy.signal.fftconvolve(lag, column_marks, "valid")[self._row_starts]
+        column_sums = scipy.signal.fftconvolve(lag[::-1], row_marks, "valid")[self._column_starts]
         return float(
             pairs @ lag**2
             + rows @ (len(columns) * rows - 2 * row_sums)
@@ -81,5 +81,5 @@ class DeviationCovariance:
 def _slide(part: _Batching, x: Floats) -> Floats:
     """The estimator's window applied at every position of x."""
     if isinstance(part, Area):
-        return np.asarray(signal.fftconvolve(x, part._window[::-1], "valid"))
+        return np.asarray(scipy.signal.fftconvolve(x, part._window[::-1], "valid"))
     return batch_sums(x, part.m) / part.m

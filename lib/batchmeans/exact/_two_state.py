@@ -7,7 +7,7 @@ exactly one of the intervals (i, j] and (k, l]. For intervals that meet, that is
 """
 
 import numpy as np
-from scipy import signal
+import scipy  # its slow submodules load on first use
 
 from batchmeans._checks import Floats
 from batchmeans.estimators import Estimator, _Batching
@@ -22,7 +22,7 @@ def excess(first: Estimator, second: Estimator, rho: float, n: int) -> float:
     """
 
     def apart(ends: Floats, starts: Floats) -> float:
-        earlier = signal.lfilter([1.0], [1.0, -(rho**2)], ends) - np.cumsum(ends)
+        earlier = scipy.signal.lfilter([1.0], [1.0, -(rho**2)], ends) - np.cumsum(ends)
         return float(earlier @ starts)
 
     p, q = (sum(c * _shares(part, rho, n) for c, part in e.terms) for e in (first, second))
@@ -36,13 +36,13 @@ def _shares(part: _Batching, rho: float, n: int) -> Floats:
 
     def outer(u: Floats, v: Floats) -> Floats:  # the same, for Q = (uv' + vu') / 2
         pair = np.array([u, v])
-        after = signal.lfilter([1.0], [1.0, -rho], pair[:, ::-1])[:, ::-1]
-        before = signal.lfilter([1.0], [1.0, -rho], pair)
+        after = scipy.signal.lfilter([1.0], [1.0, -rho], pair[:, ::-1])[:, ::-1]
+        before = scipy.signal.lfilter([1.0], [1.0, -rho], pair)
         return np.array([u * side[1] + v * side[0] - u * v for side in (after, before)])
 
     layout, window = part._layout(n), part._window
     marks, centre = np.zeros(n - part.m + 1), np.zeros(n)
     marks[:: layout.step] = 1
     centre[: layout.span] = window.sum() / layout.span
-    *within, coverage = (signal.convolve(marks, x) for x in (*outer(window, window), window))
+    *within, coverage = (scipy.signal.convolve(marks, x) for x in (*outer(window, window), window))
     return np.asarray(layout.scale * (within + outer(centre, layout.size * centre - 2 * coverage)))

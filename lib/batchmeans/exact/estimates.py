@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy  # its slow submodules load on first use
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from batchmeans import _checks
 from batchmeans._checks import Floats
@@ -135,7 +135,7 @@ class Distribution:
         q = _checks.real("q", q, 0, 1)
         mean, spread = self._weights.sum(), math.sqrt(2) * np.linalg.norm(self._weights)
         low, high = mean - spread / math.sqrt(q), mean + spread / math.sqrt(1 - q)  # Chebyshev
-        root = optimize.brentq(lambda x: self.cdf(x * self._unit) - q, low, high, xtol=1e-15)
+        root = scipy.optimize.brentq(lambda x: self.cdf(x * self._unit) - q, low, high, xtol=1e-15)
         return float(root) * self._unit
 
     def _invert(self, x: ArrayLike, density: bool) -> Any:

@@ -1,0 +1,125 @@
+"""The command's arguments."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NoReturn
+
+from batchmeans import _checks, _targets
+from batchmeans.analysis import check_options
+from batchmeans.command._output import printable
+
+_PICTURES = (".png", ".pdf", ".svg")
+_NAMED_MARKS = {
+    "tab": "\t",
+    "\\t": "\t",
+    "space": " ",
+    "comma": ",",
+    "semicolon": ";",
+    "point": ".",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"batchmeans: error: {printable(message)} (see --help)\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    """The command's arguments."""
+    p = _Parser(
+        prog="batchmeans",
+        usage="batchmeans [options] FILE...",
+        description="Estimate the steady-state mean of each numeric column of simulation output, "
+        "with a standard error that allows for correlation.",
+        epilog="The exit status is 0, or 1 if a file or column failed, or 2 for a wrong option.",
+        formatter_class=lambda prog: argparse.HelpFormatter(prog, width=80),
+    )
+    add = p.add_argument
+    add(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="text, gzip, .npy or .xlsx; - or none for standard input",
+    )
+    add("--version", action="version", version=version("batchmeans"))
+
+    add = p.add_argument_group("what to estimate").add_argument
+    add(
+        "-c",
+        "--column",
+        action="append",
+        metavar="NAME",
+        help="only this column, by name or position from 1; may be repeated",
+    )
+    add("--statistic", choices=_targets.STATISTICS, help="the default is the mean")
+    add("-q", "--quantile", type=float, metavar="Q", help="estimate the Q-quantile, such as 0.95")
+    add(
+        "--confidence",
+        "--confidence-level",
+        type=float,
+        default=0.95,
+        metavar="LEVEL",
+        help="of the interval (default 0.95)",
+    )
+    add(
+        "--warmup",
+        type=_warmup,
+        default=0,
+        metavar="N|auto",
+        help="delete the first N rows of each run, or let MSER choose",
+    )
+    add("--run", metavar="NAME", help="pool the independent runs that this column labels")
+    add("--by", metavar="NAME", help="give a separate result for each label in this column")
+    add("--pool", action="store_true", help="pool the files, as independent runs")
+
+    add = p.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print a JSON list, with all digits")
+    add(
+        "--plot",
+        nargs="?",
+        const="batchmeans.png",
+        metavar="IMAGE",
+        help="save the diagnostic figures as .png, .pdf or .svg (default batchmeans.png)",
+    )
+
+    add = p.add_argument_group("reading, where detection is not enough").add_argument
+    add("--separator", type=_mark, metavar="CHAR", help="one character, tab or space")
+    add(
+        "--decimal", type=_mark, choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,"
+    )
+    add("--encoding", help="such as cp1250")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
+    add("--sheet", help="the worksheet of an .xlsx file")
+    return p
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    p = parser()
+    args = p.parse_intermixed_args(arguments)
+    try:
+        check_options(args.statistic, args.quantile, args.warmup)
+        _checks.real("--confidence", args.confidence, 0, 1)
+    except ValueError as error:
+        p.error(str(error))
+    if args.plot and Path(args.plot).suffix.lower() not in _PICTURES:
+        p.error(f"--plot needs a name that ends in {', '.join(_PICTURES)}, not {args.plot!r}")
+    if not args.files and sys.stdin.isatty():
+        p.error("give a FILE, or pipe data in")
+    args.files = args.files or ["-"]
+    return args
+
+
+def _warmup(text: str) -> int | str:
+    return int(text) if text.lstrip("-").isdecimal() else text
+
+
+def _mark(text: str) -> str:
+    mark = _NAMED_MARKS.get(text, text)
+    if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n':
+        raise argparse.ArgumentTypeError(
+            f"expected one punctuation mark, tab or space, not {text!r}"
+        )
+    return mark
