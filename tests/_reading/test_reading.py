@@ -200,7 +200,7 @@ def test_past_the_size_limit_it_points_to_stream(content, load, monkeypatch):
         load(content)
 
 
-def test_the_short_cut_takes_clean_files_only(tmp_path, monkeypatch):
+def test_the_short_cut_takes_regular_files_only(tmp_path, monkeypatch):
     monkeypatch.setattr(plain, "_HEAD", 200)
 
     def short_cut(content):
@@ -209,6 +209,11 @@ def test_the_short_cut_takes_clean_files_only(tmp_path, monkeypatch):
 
     for clean in (CLEAN, GERMAN, "A title\n\n" + CLEAN, CLEAN.replace("\n", "\r\n")):
         assert output(short_cut(clean)) == {name: list(x) for name, x in DATA.items()}
-    for row in ("", "# note", "1.5,", "1.5,inf", "1.5,oops", "1,2,3", "1.5,2\0\0", "Total,7"):
+    for row in ("", "# note", "1.5,", "1.5,inf", "1.5,oops", "1,2,3", "1.5,2\0\0"):
         assert short_cut(with_row(50, row)) is None
-    assert short_cut(CLEAN[:-2]) is None
+    labelled = "state,wait é,queue\n" + "".join(f"busy,{row}\n" for row in ROWS)
+    table = short_cut(labelled + "Total,1.5,2\n")
+    assert output(table) == {name: list(x) for name, x in DATA.items()}
+    assert table.notes == ["line 62 ('Total,1.5,2') is a summary, and was left out"]
+    assert short_cut(labelled.replace("busy," + ROWS[50], "# busy," + ROWS[50])) is None
+    assert short_cut(CLEAN + "12").notes == ["line 62 ('12') is cut off, and was left out"]

@@ -2,7 +2,7 @@
 
 ``source`` turns a file into text or an array, ``layout`` works out how the text is arranged,
 ``numbers`` knows how numbers are spelled, ``text`` hands the rows to pandas, and ``table`` is what
-comes out. ``plain`` is a short cut for large, clean files.
+comes out. ``plain`` is a short cut for large, regular files.
 """
 
 import io

@@ -33,14 +33,14 @@ class Column:
 
     name: str
     values: Floats
-    cells: Callable[[], NDArray[Any]]  # as written, with "" for an empty cell
+    cells: Callable[[int], NDArray[Any]]  # every so many, as written; "" if empty
     place: Callable[[int], str]  # where a row stands in the file
 
     @classmethod
     def of_array(cls, name: str, array: NDArray[Any]) -> "Column":
         numeric = array.dtype.kind in "biuf" and array.ndim == 1
         values = np.asarray(array, float) if numeric else np.full(len(array), np.nan)
-        return cls(name, values, lambda: array, lambda row: f"row {row + 1}")
+        return cls(name, values, lambda step: array[::step], lambda row: f"row {row + 1}")
 
     @cached_property
     def is_finite(self) -> bool:
@@ -52,7 +52,7 @@ class Column:
         if self.is_finite:
             return None
         bad = np.flatnonzero(~np.isfinite(self.values))
-        cell = str(self.cells()[bad[0]])
+        cell = str(self.cells(1)[bad[0]])
         what = f"{cell[:40]!r} is not a finite number" if cell else "the value is missing"
         others = f" (the first of {bad.size:,} such cells)" if bad.size > 1 else ""
         return f"{self.place(int(bad[0]))}: {what}{others}; correct it or delete the row"
@@ -61,13 +61,11 @@ class Column:
         """Why this does not look like simulation output, if it does not."""
         numbers = len(self.values) - (0 if self.is_finite else int(np.isnan(self.values).sum()))
         if 2 * numbers <= len(self.values):
-            cells = np.char.lower(self.cells().astype(str))
-            words = (
-                int(np.count_nonzero(~np.isin(cells, ["", "nan", "na", "n/a", "#n/a"]))) - numbers
-            )
-            if words > numbers:
+            sample = np.char.lower(self.cells(1 + len(self.values) // 10_000).astype(str))
+            filled = np.mean(~np.isin(sample, ["", "nan", "na", "n/a", "#n/a"]))
+            if filled > 2 * numbers / len(self.values):
                 return "it holds text"
-            return None if numbers or np.any(cells != "") else "it is empty"
+            return None if numbers or np.any(self.cells(1) != "") else "it is empty"
         if _RUN_NAME.fullmatch(self.name.lower()) and np.all(self.values % 1 == 0):
             return f"it seems to label runs; to pool them, use --run {self.name}"
         if _counts_up(self.values[:1000], self.name) and _counts_up(self.values, self.name):

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ class _BadLine(Exception):
 
 def columns(text: bytes, found: Layout, notes: list[str]) -> list[Column]:
     """The columns of a UTF-8 text that has this layout."""
-    end = _end_of_data(text, found, notes)
+    end = end_of_data(text, found, notes)
     with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
         jobs = [pool.submit(_parse, text, part, found) for part in _parts(text, found.offset, end)]
     frames, starts = [], [found.first_line]
@@ -57,7 +57,7 @@ def columns(text: bytes, found: Layout, notes: list[str]) -> list[Column]:
     def column(i: int, name: str) -> Column:
         parts = [frame[i] for frame in frames]
         values = np.concatenate([_values(part, found.decimal) for part in parts])
-        return Column(name, values, cache(partial(_cells, parts)), place)
+        return Column(name, values, partial(cells, parts), place)
 
     return [column(i, name) for i, name in enumerate(found.names)]
 
@@ -151,23 +151,24 @@ def _read_csv(text: bytes, found: Layout, width: int) -> pd.DataFrame:
 def _values(part: "pd.Series[Any]", decimal: str) -> Floats:
     if part.dtype.kind in "iuf":
         return part.to_numpy(float)
-    codes, cells = pd.factorize(part)
-    texts = cells.astype(str).tolist()
+    codes, distinct = pd.factorize(part)
+    texts = distinct.astype(str).tolist()
     # A long run of distinct words is a text column, such as dates, and not worth going through.
     if len(texts) > 2000 and not any(map(numbers.is_number, texts[:: len(texts) // 1000])):
         return np.full(len(part), np.nan)
     return np.array([*(numbers.parse(text, decimal) for text in texts), np.nan])[codes]
 
 
-def _cells(parts: "list[pd.Series[Any]]") -> NDArray[Any]:
-    return np.concatenate([part.to_numpy(object, na_value="") for part in parts])
+def cells(parts: "list[pd.Series[Any]]", step: int = 1) -> NDArray[Any]:
+    """Every ``step``-th cell of each part, with "" for an empty one."""
+    return np.concatenate([part.iloc[::step].to_numpy(object, na_value="") for part in parts])
 
 
-def _end_of_data(text: bytes, found: Layout, notes: list[str]) -> int:
+def end_of_data(text: bytes, found: Layout, notes: list[str]) -> int:
     """Where the rows end, before a cut-off line, a closing remark or a row of totals."""
 
     def leave_out(start: int, line: str, why: str) -> None:
-        number = text.count(b"\n", 0, start) + 1
+        number = found.first_line + text.count(b"\n", found.offset, start)
         notes.append(f"line {number} ({line[:40]!r}) {why}, and was left out")
 
     end = len(text)

@@ -149,7 +149,8 @@ def _labels(column: Column) -> NDArray[Any]:
     if not np.isnan(column.values).any():
         return column.values
     # A chunk of the file that held only numbers was parsed as such: spell them all alike.
-    labels = np.array([_label(cell) for cell in column.cells()], dtype=object)
+    codes, distinct = pd.factorize(column.cells(1), use_na_sentinel=False)
+    labels: NDArray[Any] = np.array([_label(cell) for cell in distinct], dtype=object)[codes]
     if np.any(labels == ""):
         place = column.place(int(np.argmax(labels == "")))
         raise ValueError(f"{place}: the label in column {column.name!r} is missing")
