@@ -173,6 +173,22 @@ def running_total(first: Floats, changes: Floats) -> Floats:
     return pairs[..., :count]
 
 
+def squares_of_running_total(first: Floats, changes: Floats) -> Floats:
+    """The sum of the squares of ``running_total(first, changes)``, in two thirds of the time.
+
+    Their order does not matter, so only every eighth total needs the slow chain of additions. The
+    seven after it are found for all the groups of eight at once.
+    """
+    groups = changes.shape[-1] // 8
+    rows = batches(changes, 8, 8).swapaxes(-1, -2).copy()  # row j has change j of each group
+    for j in range(1, 8):
+        rows[..., j, :] += rows[..., j - 1, :]
+    starts = running_total(first, rows[..., -1, :])
+    rows += starts[..., None, :-1]
+    rest = starts[..., -1:] + np.cumsum(changes[..., 8 * groups :], axis=-1)
+    return np.asarray(first**2 + sum_of_squares(rows).sum(axis=-1) + sum_of_squares(rest))
+
+
 def sum_of_squares(z: Floats) -> Floats:
     """The sum of squares along the last axis, with no temporary array."""
     if z.shape[-1] <= _DOT:

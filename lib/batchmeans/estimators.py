@@ -233,7 +233,7 @@ class OBM(_Batching):
             y = series.values[..., start:stop]
             first = series.offsets(start, start + m).sum(axis=-1) - m * series.mean_offset
             changes = _blocks.subtract(y[..., m:], y[..., :-m])
-            return sum_of_squares(_blocks.running_total(first, changes))
+            return _blocks.squares_of_running_total(first, changes)
 
         return scale / m**2 * _blocks.sum_over_blocks(squares, series.n, m, 1)
 

@@ -112,7 +112,8 @@ def command(y: Floats, folder: Path) -> dict[str, float]:
             tasks[f"{name}, {label}"] = partial(
                 subprocess.run, [sys.executable, *arguments], check=True, capture_output=True
             )
-    return best_seconds(tasks, 5)
+    os.sync()  # so that writing the files does not compete with the timed programs
+    return best_seconds(tasks, 9)
 
 
 if __name__ == "__main__":
