@@ -38,7 +38,7 @@ sphinx:
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: []
-    latex_toplevel_sectioning: part
+    latex_toplevel_sectioning: chapter
     latex_show_urls: "no"
     latex_domain_indices: false
     latex_elements:
@@ -47,6 +47,13 @@ sphinx:
       sphinxsetup: hmargin=2.4cm, vmargin=2.6cm, verbatimforcewraps=true
       fvset: '\fvset{fontsize=\footnotesize}'
       printindex: ""
+      figure_align: H
+      # The welcome page's headings would be chapters. Its last cell ends this group.
+      tableofcontents: |
+        \sphinxtableofcontents
+        \setcounter{secnumdepth}{-1}
+        \chapter{Welcome}
+        \begingroup\let\chapter\section
       preamble: |
         \setcounter{tocdepth}{1}
         \emergencystretch=3em
@@ -58,6 +65,7 @@ sphinx:
     nb_execution_show_tb: true
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_attr_annotations: false
     napoleon_use_param: false
     napoleon_use_rtype: false
     napoleon_use_ivar: true

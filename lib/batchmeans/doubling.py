@@ -18,8 +18,10 @@ class DoublingNBM:
 
     Attributes
     ----------
-    n, m
-        The number of observations so far, and the current batch size.
+    n
+        The number of observations so far.
+    m
+        The current batch size.
     sums
         The sums of the complete batches.
 

@@ -57,7 +57,7 @@ class Estimator(ABC):
 
     @property
     def c_b(self) -> float | None:
-        r"""The bias constant: the bias is about :math:`-c_b \gamma_1 R_0 / (nm)`.
+        r"""The bias constant, with which the bias is about :math:`-c_b \gamma_1 R_0 / (nm)`.
 
         In a combination m is the largest batch size. The constant is None if the coefficients
         do not add up to 1, for then the bias does not vanish.
@@ -70,7 +70,7 @@ class Estimator(ABC):
 
     @property
     def c_v(self) -> float | None:
-        r"""The variance constant: the variance is about :math:`c_v \sigma^4 m / n^3`.
+        r"""The variance constant, with which the variance is about :math:`c_v \sigma^4 m / n^3`.
 
         In a combination m is the largest batch size. The constant is None, for unknown, if an
         area estimator is combined with one that cuts the data into other batches.
