@@ -185,7 +185,7 @@ def _table_2_sizes() -> Claim:
         [a and b for a, b in zip(met, least, strict=True)],
         f"By the paper's formulas {sum(met)} of {len(met)} meet the bound, and the largest bias is "
         f"{max(value(d, 'bias') for d in _lines(2)):.2f}. Of the {len(whole)} sizes for NBM and "
-        f"area, {jumps} come just after a batch is lost, where cutting the run "
+        f"the area estimator, {jumps} come just after a batch is lost, where cutting the run "
         f"helps most, and {found} are the exact optimum for a cut run.",
     )
 
@@ -262,7 +262,7 @@ def _ranges(reductions: Sequence[Row]) -> Claim:
         "The variance falls by 20-50% for AR(1) and 20-76% for the two-state chain, and the mse by "
         "17-39% and 26-77%.",
         checks,
-        f"{sum(checks)} of the four ranges are those of Tables 4 and 5. For the two-state chain, "
+        f"{sum(checks)} of the 4 ranges are those of Tables 4 and 5. For the two-state chain, "
         f"Table 5 runs from {min(last)}% to {max(last)}%.",
     )
 

@@ -93,8 +93,8 @@ def _grand_centring_is_better() -> Claim:
         "Section 1.4",
         "A batch variance is better centred on the grand mean than on the batch's own.",
         [grand[0] < batch[0] for grand, batch in results],
-        f"For AR(1) with $n = 2000$, OBV's least relative mse is {texts[0]} at φ = 0.5, "
-        f"but {texts[1]} at φ = −0.9. Both centrings see the same runs.",
+        "For AR(1) with $n = 2000$, OBV's least mse, relative to the square of the truth, is "
+        f"{texts[0]} at φ = 0.5, but {texts[1]} at φ = −0.9. Both centrings see the same runs.",
     )
 
 
@@ -132,7 +132,8 @@ def _storage() -> Claim:
     growth = [round((extra_bytes(e, y) - extra_bytes(e, y[:half])) / half) for e in estimators]
     return Claim.judged(
         "Sections 3 and 6",
-        "For a known batch size, the storage of NBM, Area, OBM and OBV does not grow with $n$.",
+        "For a known batch size, the storage of NBM, OBM, OBV and the area estimator does not "
+        "grow with $n$.",
         [each == 0 for each in growth],
         f"From $n$ = {half:,} to {len(y):,}, the library's versions take {max(growth)} more bytes "
         "for each further observation.",
@@ -236,8 +237,9 @@ def _cube_root_growth() -> Claim:
         "Section 6",
         "For statistics other than the mean, the optimal batch size grows like $n^{1/3}$.",
         [1 / 4 < power < 5 / 12],
-        f"For the median of AR(1) with φ = 0.5, simulation puts it near {short:.0f} at $n = 250$ "
-        f"and near {long:.0f} at 16,000: a power of about {power:.1f}.",
+        f"For the median of AR(1) with φ = 0.5, simulation puts it near {short:.0f} at $n = 250$. "
+        f"At 16,000 it gives {long:.0f}, which rests on few runs and may be off by several. That "
+        f"is a power of about {power:.1f}.",
     )
 
 

@@ -112,7 +112,8 @@ def claims() -> list[Claim]:
         ),
         Claim.judged(
             "Sections 2 and 3",
-            "The weight 2/3 on NBM gives the combination of NBM and area with the least mse.",
+            "Among combinations of NBM and the area estimator, the weight 2/3 on NBM has the "
+            "least mse.",
             [best == round(200 / 3), unbiased.c_b != 0],
             f"Among weights from 0 to 1 the best is {best / 100:.2f}. The weight 3/2 gives "
             f"$c_b = {unbiased.c_b:g}$, and so a smaller mse in the limit.",

@@ -64,8 +64,7 @@ def _sampling_error(of: str, spread: Compute) -> SamplingError:
     """The paper's one rule. ``spread`` is a number's standard error times the root of the runs."""
     return SamplingError(
         f"{MULTIPLE} standard errors of {of}, in a study of $N$ = {RUNS:,} runs. The paper does "
-        "not give $N$; this is a round figure below the one that the scatter of its numbers "
-        "implies.",
+        "not give $N$; this is a round figure suggested by the scatter of its numbers.",
         lambda row: MULTIPLE * spread(row) / math.sqrt(RUNS),
     )
 
@@ -122,7 +121,7 @@ class _FiniteRunIdeal(AR1):
 
 _FINITE_RUN_IDEAL = Cause(
     r"The table fits an ideal procedure that knows $\operatorname{Var}(\bar Y)$ for the run of "
-    r"2,000. Section 2.2 defines it by the limit $\sigma^2/n$, which is half a percent larger. "
+    r"2,000. The paper's Section 2.2 defines it by the limit $\sigma^2/n$, which is 0.5% larger. "
     "Either is a sound ideal.",
     partial(_vamp1re, Experiment(_FiniteRunIdeal(0.9), CORRELATED.n)),
 )
