@@ -31,6 +31,8 @@ sphinx:
     - sphinx_proof
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+  local_extensions:
+    printing: chapters/_extensions
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
@@ -48,8 +50,9 @@ sphinx:
       fvset: '\fvset{fontsize=\footnotesize}'
       printindex: ""
       figure_align: H
-      # The welcome page's headings would be chapters. Its last cell ends this group.
+      # chapters/_extensions/printing.py ends this group, after the welcome page.
       tableofcontents: |
+        \renewcommand{\contentsname}{Contents}
         \sphinxtableofcontents
         \setcounter{secnumdepth}{-1}
         \chapter{Welcome}
@@ -58,6 +61,9 @@ sphinx:
         \setcounter{tocdepth}{1}
         \emergencystretch=3em
         \tymin=45pt
+        % The bibliography's page has its own heading.
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
     math_numfig: true
     numfig_secnum_depth: 1
     nb_merge_streams: true

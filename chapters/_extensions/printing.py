@@ -1,0 +1,30 @@
+"""A Sphinx extension that fits the book for print. It leaves the HTML alone."""
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+
+# LaTeX to put before a page. The welcome page's headings would be chapters, so
+# _config.yml makes them sections, in a group that ends here.
+BEFORE = {
+    "chapters/01-why-naive-fails": r"\endgroup\setcounter{secnumdepth}{2}",
+    "chapters/scorecard": r"\appendix",
+}
+
+
+def fit_for_print(app: Sphinx, book: nodes.document, _: str) -> None:
+    if app.builder.format != "latex":
+        return
+    for page in list(book.findall(addnodes.start_of_file)):
+        if latex := BEFORE.get(page["docname"]):
+            page.insert(0, nodes.raw("", latex, format="latex"))
+    # Code that the web page folds away is left out.
+    for box in list(book.findall(nodes.container)):
+        folded = {"tag_hide-input", "tag_hide-cell"} & set(box.parent["classes"])
+        if folded and "cell_input" in box["classes"]:
+            box.parent.remove(box)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("doctree-resolved", fit_for_print)
+    return {"parallel_read_safe": True}
