@@ -76,7 +76,7 @@ def one_two_one(y: ArrayLike) -> int:
     >>> one_two_one(AR1(0.9).sample(2000, rng=1))  # the true optimum is 66
     67
     """
-    z = _standardised(y)
+    z = _standardized(y)
     n = len(z)
     if _uninformative(z):
         return 1
@@ -106,7 +106,7 @@ def song(y: ArrayLike, family: Family = OBM, *, threshold: float = 2, patience: 
     >>> song(AR1(0.9).sample(2000, rng=1))  # the true optimum is 66
     51
     """
-    z = _standardised(y)
+    z = _standardized(y)
     threshold = _checks.real("threshold", threshold, low=0)
     patience = _checks.integer("patience", patience)
     rho = np.zeros(0) if _uninformative(z) else _significant(z, threshold, patience)
@@ -180,7 +180,7 @@ def bias_aware_estimator(y: ArrayLike, family: Family = OBM, bound: float = 0.1)
     return bias_aware.combination(family, *choice.batch_sizes)
 
 
-def _standardised(y: ArrayLike) -> Floats:
+def _standardized(y: ArrayLike) -> Floats:
     """The series less its first value, in units that keep its squares within a float's range."""
     series = one_series(y)
     z = series.offsets(0, series.n)
@@ -193,7 +193,7 @@ def _uninformative(z: Floats) -> bool:
 
 
 def _fitted(y: ArrayLike) -> tuple[Process, int]:
-    z = _standardised(y)
+    z = _standardized(y)
     return IID() if _uninformative(z) else autoregression.fit(z), len(z)
 
 
