@@ -33,6 +33,7 @@ sphinx:
     - sphinx.ext.napoleon
   local_extensions:
     printing: chapters/_extensions
+    reference: chapters/_extensions
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
@@ -61,6 +62,8 @@ sphinx:
         \setcounter{tocdepth}{1}
         \emergencystretch=3em
         \tymin=45pt
+        % Our tables have no numbers, which would clash with those of the papers.
+        \renewcommand{\sphinxtablecontinued}[1]{\textsf{(continued)}}
         % The bibliography's page has its own heading.
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 # _config.yml makes them sections, in a group that ends here.
 BEFORE = {
     "chapters/01-why-naive-fails": r"\endgroup\setcounter{secnumdepth}{2}",
-    "chapters/scorecard": r"\appendix",
+    "chapters/scorecard": r"\appendix\def\thefigure{\thechapter.\arabic{figure}}",
 }
 
 

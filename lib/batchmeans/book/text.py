@@ -24,11 +24,12 @@ def quote(**values: str | int) -> None:
         _display({_GLUE + "text/plain": repr(str(value))}, record)
 
 
-def table(data: Any, formats: str | Mapping[str, str] = ".3g") -> None:
+def table(data: Any, formats: str | Mapping[str, str] = ".3g", *, title: str = "") -> None:
     """Show a DataFrame, or anything that makes one, as a table. Cells may hold ``$maths$``.
 
     ``formats`` is the format of every float, or a mapping from column name to format. A named
-    index becomes the first column.
+    index becomes the first column. Use ``title`` to label several tables in one cell, since the
+    book would gather a cell's printed lines above its first table.
     """
     frame = pd.DataFrame(data)
     if any(name is not None for name in frame.index.names):
@@ -45,7 +46,8 @@ def table(data: Any, formats: str | Mapping[str, str] = ".3g") -> None:
     body = [[cell(name, value) for value in frame[name]] for name in frame.columns]
     rules = ["--:" if all(re.match(r"[-+−]?\d|$", c) for c in cells) else ":--" for cells in body]
     lines = [list(map(str, frame.columns)), rules, *map(list, zip(*body, strict=True))]
-    _markdown("\n".join("| " + " | ".join(line) + " |" for line in lines))
+    heading = f"**{title}**\n\n" if title else ""
+    _markdown(heading + "\n".join("| " + " | ".join(line) + " |" for line in lines))
 
 
 def equation(left: str, expression: Any) -> None:
