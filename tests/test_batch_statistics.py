@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import batchmeans as bm
 from batchmeans import _blocks, _rolling_rank
+from batchmeans._order_statistic import order_statistic
 from batchmeans.batch_statistics import quantile_rank
 
 
@@ -48,6 +49,18 @@ def test_every_rank_of_every_batch_is_right_under_ties(m, many, monkeypatch):
     ordered = np.sort(sliding_window_view(y, m, axis=-1))
     for rank in {0, m - 1, m // 2, *rng.integers(m, size=8).tolist()}:
         assert np.array_equal(_rolling_rank.rolling_rank(y, m, rank), ordered[..., rank])
+
+
+@pytest.mark.parametrize("kind", ["correlated", "tied", "increasing", "periodic", "boolean"])
+def test_the_quantile_of_a_long_run_is_that_of_a_full_sort(kind):
+    y = bm.AR1(0.9).sample(33 * 2**16, rng=1)
+    time = np.arange(len(y))
+    # The periodic run is large at just the places that the short cut samples.
+    runs = {"tied": y.round(), "increasing": time, "periodic": y + 99 * (time % 33 == 0)}
+    y = (runs | {"correlated": y, "boolean": y > 1})[kind]
+    ordered = np.sort(y)
+    for rank in (0, 1000, len(y) // 2, 9 * len(y) // 10, len(y) - 1):
+        assert order_statistic(y, rank) == ordered[rank]
 
 
 def test_the_rank_is_that_of_the_decimal_written():

@@ -13,7 +13,7 @@ from batchmeans._blocks import batch_count, batches
 from batchmeans._checks import Floats
 
 # Numbers of candidates: up to _FEW we merge one value at a time, and past _MANY we do not sort.
-_FEW, _MANY = 8, 2048
+_FEW, _MANY = 16, 2048
 
 
 def rolling_rank(z: Floats, m: int, rank: int, step: int = 1) -> Floats:
@@ -26,7 +26,7 @@ def rolling_rank(z: Floats, m: int, rank: int, step: int = 1) -> Floats:
 
 
 def _every_batch(y: Floats, m: int, rank: int) -> Floats:
-    g = max(_FEW, 1 << (m // 3).bit_length() - 1)
+    g = max(_FEW, 1 << (2 * m // 3).bit_length() - 1)
     count = -(-len(y) // g) * g
     y = np.concatenate([y, np.zeros(count - len(y) + m)])
 
@@ -41,19 +41,19 @@ def _every_batch(y: Floats, m: int, rank: int) -> Floats:
     pool = np.pad(shared, [(0, 0), (below, above)], constant_values=(-np.inf, np.inf))
     candidates = _ranks(pool, below + rank - g + 1, g)
 
-    while g > _FEW:
+    while g > _MANY:
         pool = np.empty((len(candidates), 2, g + g // 2))
         pool[:, :, :g] = candidates[:, None]
         pool[:, 0, g:], pool[:, 1, g:] = newly_shared(g)
         g //= 2
         candidates = _ranks(pool.reshape(-1, 3 * g), g, g)
 
-    columns = np.ascontiguousarray(candidates.T)
-    while g > 1:
-        halves = [_merge(columns, values) for values in newly_shared(g)]
+    while g > _FEW:
+        candidates = _middle_thirds(candidates, *newly_shared(g))
         g //= 2
-        columns = np.stack(halves, axis=-1).reshape(g, -1)
-    return columns[0]  # type: ignore[no-any-return]
+
+    leaving, entering = (y[start : start + count].reshape(-1, g) for start in (0, m))
+    return _small_groups(candidates, leaving, entering).ravel()
 
 
 def _ranks(pool: Floats, first: int, count: int) -> Floats:
@@ -66,9 +66,38 @@ def _ranks(pool: Floats, first: int, count: int) -> Floats:
     return pool[:, first : first + count]
 
 
-def _merge(columns: Floats, values: Floats) -> Floats:
-    """Insert values into sorted columns, dropping the smallest and the largest each time."""
-    for value in np.ascontiguousarray(values.T):
-        raised = np.maximum(columns[:-1], value)
-        columns = np.minimum(raised, columns[1:], out=raised)
-    return columns
+def _middle_thirds(candidates: Floats, first: Floats, second: Floats) -> Floats:
+    """The middle h of 2h sorted candidates and h new values, sorted, for each half in turn.
+
+    Lay the new values in reverse order between the lower candidates and the upper. At each place
+    the least of the three is then in the lowest third of all, and the greatest in the highest.
+    """
+    h = first.shape[-1]
+    new = np.stack([first, second], axis=1)
+    new.sort()
+    middle = np.maximum(new[..., ::-1], candidates[:, None, :h])
+    np.minimum(middle, candidates[:, None, h:], out=middle)
+    middle.sort()
+    return middle.reshape(-1, h)
+
+
+def _small_groups(candidates: Floats, leaving: Floats, entering: Floats) -> Floats:
+    """The last few splits. Each argument, like the result, has a row for each group.
+
+    Rows this short are slow to sort. So we turn the arrays round, and merge one new value at a
+    time into all the groups at once, dropping the smallest and the largest each time.
+    """
+    groups, g = candidates.shape
+    kept, leaving, entering = (rows.T.copy() for rows in (candidates, leaving, entering))
+    while g > 1:
+        h = g // 2
+        parents = kept.reshape(-1, g, groups)
+        kept = np.empty((len(parents), 2, h, groups))
+        for half, (values, first) in enumerate([(leaving, h - 1), (entering, 0)]):
+            merged = parents
+            for i in range(h):
+                raised = np.maximum(merged[:, :-1], values[first + i :: g, None])
+                merged = np.minimum(raised, merged[:, 1:], out=raised)
+            kept[:, half] = merged
+        g = h
+    return kept.reshape(-1, groups).T

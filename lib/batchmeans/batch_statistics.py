@@ -23,6 +23,7 @@ from batchmeans._blocks import (
     sum_over_blocks,
 )
 from batchmeans._checks import Floats
+from batchmeans._order_statistic import order_statistic
 from batchmeans._rolling_rank import rolling_rank
 from batchmeans.estimators import OBM
 
@@ -202,19 +203,14 @@ class OBQ(_BatchStatistic):
         _checks.real("q", self.q, 0, 1)
 
     def _deviations(self, series: Series) -> _Deviations:
-        whole, rank = sample_quantile(series.values, self.q), quantile_rank(self.q, self.m) - 1
+        whole = order_statistic(series.values, quantile_rank(self.q, series.n) - 1)
+        rank = quantile_rank(self.q, self.m) - 1
 
         def deviations(start: int, stop: int) -> Floats:
             z = subtract(series.values[..., start:stop], whole[..., None])
             return rolling_rank(z, self.m, rank, self.shift)
 
         return deviations
-
-
-def sample_quantile(values: NDArray[Any], q: float) -> NDArray[Any]:
-    """The ⌈qn⌉-th smallest value along the last axis."""
-    rank = quantile_rank(q, values.shape[-1]) - 1
-    return np.partition(values, rank)[..., rank].copy()
 
 
 def _takes_axis(function: Callable[..., Any]) -> bool:

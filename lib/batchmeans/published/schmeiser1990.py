@@ -10,7 +10,7 @@ from scipy.linalg import toeplitz
 
 from batchmeans import exact
 from batchmeans._checks import Floats
-from batchmeans.batch_statistics import OBV, sample_quantile
+from batchmeans.batch_statistics import OBV, quantile_rank
 from batchmeans.estimators import OBM
 from batchmeans.processes import AR1, IID, Process
 from batchmeans.published.comparison import Claim, Table
@@ -163,7 +163,7 @@ def _one_pass_formula() -> Claim:
 
 def _definition_of_quantile() -> Claim:
     die, q = np.arange(1, 7), 0.4
-    quantile = int(sample_quantile(die, q))
+    quantile = int(die[quantile_rank(q, len(die)) - 1])
     reached = np.arange(1, 7) / 6
     return Claim.judged(
         "Section 4",
