@@ -28,12 +28,12 @@ sphinx:
   extra_extensions:
     - sphinx-mathjax-offline
     - sphinx_exercise
-    - sphinx_proof
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   local_extensions:
     printing: chapters/_extensions
     reference: chapters/_extensions
+    two_at_a_time: chapters/_extensions
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
