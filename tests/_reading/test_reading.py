@@ -156,6 +156,13 @@ def test_a_bad_first_cell_of_a_single_column_is_no_header(cell, load):
     assert (column.name, column.problem()[:6]) == ("x", "line 2")
 
 
+@pytest.mark.parametrize("cell", ["", "NaN", "pending"])
+def test_a_column_whose_numbers_start_late_is_not_skipped_as_text(cell, load):
+    early = "".join(f"{wait},{cell}\n" for wait in DATA["wait é"][:30])
+    _, late = load("wait é,queue\n" + early + BODY * 2).columns
+    assert (late.reason_to_skip(), late.problem()[:7]) == (None, "line 2:")
+
+
 @pytest.mark.parametrize("last", ["12", "123.4567,", "123.4567,-", "123.4567,0.1", "123.4567,1e"])
 def test_a_cut_off_last_line_is_reported_and_left_out(last, load):
     table = load(CLEAN + last)

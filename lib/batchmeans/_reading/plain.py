@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from batchmeans._reading import layout, source, text
+from batchmeans._reading import layout, numbers, source, text
 from batchmeans._reading.layout import Layout
 from batchmeans._reading.table import Column, Options, Table
 
@@ -70,13 +70,13 @@ def _rows_of_data(raw: mmap.mmap, found: Layout, rows: int, notes: list[str]) ->
 
 def _column(start: Column, frame: pd.DataFrame, i: int, found: Layout) -> Column:
     """A column of finite numbers or one of text, which must begin as ``start`` does."""
-    rows = len(start.values)
+    rows, cells = len(start.values), partial(text.cells, [frame[i]])
     if start.is_finite:
         _require(frame[i].dtype.kind in "iuf")
         values = frame[i].to_numpy(float)
     else:
+        _require(not any(map(numbers.is_number, cells(1 + len(frame) // 1000))))
         values = np.broadcast_to(np.nan, len(frame))
-    cells = partial(text.cells, [frame[i]])
     column = Column(start.name, values, cells, lambda row: f"line {found.first_line + row}")
     _require(column.is_finite == start.is_finite)
     _require(np.array_equal(values[:rows], start.values, equal_nan=True))
